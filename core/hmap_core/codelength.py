@@ -1,0 +1,53 @@
+"""The hierarchical map equation, computed exactly for any tree."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hmap_core.flow import FlowNetwork
+from hmap_core.jit import kernel
+from hmap_core.sparse import Csr
+from hmap_core.tree import Tree
+
+
+def codelength(network: FlowNetwork, tree: Tree) -> float:
+    """Bits per step: each codebook's entropy, weighted by its rate of use."""
+    enter, leave = module_flows(network, tree)
+    size = len(tree.parent)
+    use = leave + np.bincount(tree.home, network.visit, size)
+    use += np.bincount(tree.parent[1:], enter[1:], size)
+    bits = _sum_plogp(use) - _sum_plogp(leave) - _sum_plogp(enter) - _sum_plogp(network.visit)
+    return max(0.0, bits)
+
+
+def one_level_codelength(network: FlowNetwork) -> float:
+    """The entropy of the visit rates: the codelength without modules."""
+    return max(0.0, -_sum_plogp(network.visit))
+
+
+def module_flows(network: FlowNetwork, tree: Tree) -> tuple[np.ndarray, np.ndarray]:
+    """The enter flow and the exit flow of every module."""
+    boundary = np.zeros(len(tree.parent))
+    _add_boundaries(network.links, tree.home, tree.parent, boundary)
+    surplus = np.clip(tree.totals(network.surplus), -boundary, boundary)
+    return (boundary + surplus) / 2, (boundary - surplus) / 2
+
+
+@kernel
+def _add_boundaries(links: Csr, home: np.ndarray, parent: np.ndarray, out: np.ndarray) -> None:
+    """Add each link to every module that it leaves on the way to its ends' common ancestor."""
+    for node in range(len(home)):
+        for entry in range(links.start[node], links.start[node + 1]):
+            if links.column[entry] > node:
+                break
+            here, there = home[node], home[links.column[entry]]
+            while here != there:
+                if here < there:  # The higher number is never the other's ancestor.
+                    here, there = there, here
+                out[here] += links.value[entry]
+                here = parent[here]
+
+
+def _sum_plogp(rates: np.ndarray) -> float:
+    rates = rates[rates > 0]
+    return float((rates * np.log2(rates)).sum())

@@ -1,0 +1,63 @@
+"""The one place that says how kernels are compiled and cached."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels never allocate: their callers pass every array. That lets them do without numba's
+# reference counting (`_nrt`), which would cost two atomic operations per array and helper call.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _source_digest() -> str:
+    digest = 0
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest = zlib.crc32(path.read_bytes(), digest)
+    return f"{digest:08x}"
+
+
+_DIGEST = _source_digest()
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, on first use, and keep the machine code on disk."""
+    # numba names cache files after the function and watches only its file. The digest makes
+    # a change to a helper in any other file start afresh too.
+    function.__qualname__ += f"_{_DIGEST}"
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # No folder is writable: compile in every process.
+        compiled.enable_caching()
+    return cast(F, compiled)
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call, to be inlined into them."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._pending = [notify]
+
+    def on_start(self, _: event.Event) -> None:
+        while self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: event.Event) -> None:
+        """Only the start is of interest."""
+
+
+@contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once if a kernel has to be compiled, rather than loaded, within the block."""
+    with event.install_listener("numba:compile", _FirstCompile(notify)):
+        yield

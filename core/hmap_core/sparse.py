@@ -1,0 +1,125 @@
+"""Edge lists to CSR, with a result that does not depend on the order of the edges."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmap_core.jit import kernel
+
+
+class Csr(NamedTuple):
+    """Row r holds `column[start[r]:start[r + 1]]`, each with its `value`.
+
+    Indices are unsigned, which spares kernels numba's check for negative ones.
+    """
+
+    start: np.ndarray
+    column: np.ndarray
+    value: np.ndarray
+
+    def rows(self) -> np.ndarray:
+        """The row of every entry."""
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.uint32), np.diff(self.start))
+
+
+def empty_csr(rows: int, entries: int) -> Csr:
+    """Room for a matrix, with all its offsets zero."""
+    return Csr(np.zeros(rows + 1, np.uint32), np.empty(entries, np.uint32), np.empty(entries))
+
+
+def trimmed(matrix: Csr) -> Csr:
+    """The matrix without the room that it did not use."""
+    used = matrix.start[-1]
+    return Csr(matrix.start, matrix.column[:used], matrix.value[:used])
+
+
+def from_entries(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:
+    """A square matrix with sorted rows, repeats added up and zeros left out."""
+    by_column = empty_csr(size, len(row))
+    _bucket(column, row, value, by_column)
+    matrix = transposed(by_column)
+    del by_column
+    if _merge_repeats(matrix, False) > 2:
+        # Three or more floats add up differently in different orders: fix the order.
+        order = np.argsort(value)
+        by_column = empty_csr(size, len(row))
+        _bucket(column[order], row[order], value[order], by_column)
+        matrix = transposed(by_column)
+    _merge_repeats(matrix, True)
+    return trimmed(matrix)
+
+
+def transposed(matrix: Csr) -> Csr:
+    """The transpose, whose rows come out sorted."""
+    result = empty_csr(len(matrix.start) - 1, len(matrix.column))
+    _bucket(matrix.column, matrix.rows(), matrix.value, result)
+    return result
+
+
+def symmetrised(matrix: Csr) -> Csr:
+    """The sum of a matrix with sorted rows and its transpose, without the diagonal."""
+    result = empty_csr(len(matrix.start) - 1, 2 * len(matrix.column))
+    _add_off_diagonal(matrix, transposed(matrix), result)
+    return trimmed(result)
+
+
+@kernel
+def _bucket(row: np.ndarray, column: np.ndarray, value: np.ndarray, out: Csr) -> None:
+    """A stable counting sort of entries into their rows."""
+    start = out.start
+    for entry in range(len(row)):
+        start[row[entry]] += 1
+    for r in range(1, len(start)):
+        start[r] += start[r - 1]
+    for entry in range(len(row) - 1, -1, -1):
+        start[row[entry]] -= 1
+        slot = start[row[entry]]
+        out.column[slot] = column[entry]
+        out.value[slot] = value[entry]
+
+
+@kernel
+def _merge_repeats(matrix: Csr, write: bool) -> int:
+    """The longest run of unequal values in one cell. With `write`, runs are added up in place."""
+    longest = kept = entry = 0
+    for r in range(len(matrix.start) - 1):
+        end = matrix.start[r + 1]
+        while entry < end:
+            first, total, equal = entry, 0.0, True
+            while entry < end and matrix.column[entry] == matrix.column[first]:
+                total += matrix.value[entry]
+                equal &= matrix.value[entry] == matrix.value[first]
+                entry += 1
+            if not equal and entry - first > longest:
+                longest = entry - first
+            if write and total > 0:
+                matrix.column[kept] = matrix.column[first]
+                matrix.value[kept] = total
+                kept += 1
+        if write:
+            matrix.start[r + 1] = kept
+    return longest
+
+
+@kernel
+def _add_off_diagonal(a: Csr, b: Csr, out: Csr) -> None:
+    size = len(a.start) - 1
+    kept = i = j = 0
+    for r in range(size):
+        while i < a.start[r + 1] or j < b.start[r + 1]:
+            in_a = a.column[i] if i < a.start[r + 1] else size
+            in_b = b.column[j] if j < b.start[r + 1] else size
+            column, total = in_a if in_a < in_b else in_b, 0.0
+            if in_a == column:
+                total += a.value[i]
+                i += 1
+            if in_b == column:
+                total += b.value[j]
+                j += 1
+            if column != r and total > 0:
+                out.column[kept] = column
+                out.value[kept] = total
+                kept += 1
+        out.start[r + 1] = kept

@@ -1,0 +1,107 @@
+"""A hierarchy as two arrays, and what can be read off it."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Tree(NamedTuple):
+    """`home[v]` is node v's finest module and `parent[m]` the module above module m.
+
+    Module 0 is the root, with parent -1. Modules are numbered level by level, and within a level
+    by parent, so `parent` never falls and the children of a module are consecutive.
+    """
+
+    home: np.ndarray
+    parent: np.ndarray
+
+    def levels(self) -> list[slice]:
+        """The modules at each depth, from the top modules down."""
+        ends = [1]
+        while ends[-1] < len(self.parent):
+            ends.append(int(self.parent.searchsorted(np.int32(ends[-1]))))
+        return [slice(*bounds) for bounds in pairwise(ends)]
+
+    def depths(self) -> np.ndarray:
+        """Each module's distance from the root."""
+        depth = np.zeros(len(self.parent), np.int32)
+        for number, level in enumerate(self.levels(), 1):
+            depth[level] = number
+        return depth
+
+    def ranks(self) -> np.ndarray:
+        """Each module's position among its siblings."""
+        return np.arange(len(self.parent)) - self.parent.searchsorted(self.parent)
+
+    def children(self, module: int) -> range:
+        """The submodules of a module; none if it holds nodes."""
+        return range(*self.parent.searchsorted(np.array([module, module + 1], np.int32)))
+
+    def totals(self, per_node: np.ndarray | None = None) -> np.ndarray:
+        """The sum of a value over each module's nodes; by default their number."""
+        total = np.bincount(self.home, per_node, len(self.parent))
+        for level in reversed(self.levels()):
+            np.add.at(total, self.parent[level], total[level].copy())
+        return total
+
+    def ancestors(self, depth: int) -> np.ndarray:
+        """Each module's ancestor at a depth, or the module itself if it is no deeper."""
+        ancestor = np.arange(len(self.parent))
+        for level in self.levels()[depth:]:
+            ancestor[level] = ancestor[self.parent[level]]
+        return ancestor
+
+    def preorder(self) -> np.ndarray:
+        """Each module's position when every module is followed by all the modules below it."""
+        span, position = np.ones(len(self.parent), np.int64), np.zeros(len(self.parent), np.int64)
+        for level in reversed(self.levels()):
+            np.add.at(span, self.parent[level], span[level].copy())
+        for level in self.levels():
+            above, before = self.parent[level], np.cumsum(span[level]) - span[level]
+            position[level] = position[above] + 1 + before - before[above.searchsorted(above)]
+        return position
+
+    def module_paths(self) -> list[tuple[int, ...]]:
+        """Each module's ranks from the top down."""
+        paths: list[tuple[int, ...]] = [()]
+        for parent, rank in zip(self.parent[1:].tolist(), self.ranks()[1:].tolist(), strict=True):
+            paths.append((*paths[parent], rank))
+        return paths
+
+
+def ordered_tree(home: np.ndarray, parent: np.ndarray, visit: np.ndarray) -> Tree:
+    """Number any tree rooted at 0 as `Tree` requires, with siblings by falling flow.
+
+    Ties go to the module with the earliest node. Modules without nodes are dropped.
+    """
+    size = len(parent)
+    flow = np.bincount(home, visit, size).astype(np.float64, copy=False)
+    first = np.full(size, len(home))
+    first[home[::-1]] = np.arange(len(home))[::-1]
+    levels = _by_depth(parent)
+    for level in reversed(levels):
+        np.add.at(flow, parent[level], flow[level])
+        np.minimum.at(first, parent[level], first[level])
+    number = np.zeros(size, np.int32)
+    parents, count = [np.array([-1], np.int32)], 1
+    for level in levels:
+        level = level[first[level] < len(home)]
+        above = number[parent[level]]
+        order = np.lexsort((first[level], -flow[level], above))
+        number[level[order]] = np.arange(count, count + len(level))
+        parents.append(above[order])
+        count += len(level)
+    return Tree(number[home], np.concatenate(parents))
+
+
+def _by_depth(parent: np.ndarray) -> list[np.ndarray]:
+    """The modules at depth 1, 2, ..., found by pointer doubling."""
+    above = np.maximum(parent, 0)
+    depth = (parent >= 0).astype(np.int32)
+    while above.any():
+        depth, above = depth + depth[above], above[above]
+    order = np.argsort(depth, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(depth))[:-1])[1:]

@@ -1,0 +1,81 @@
+"""Checks on the arrays that make a network. Each error names the first entry at fault."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from hmap_core.limits import MAX_EDGES, MAX_NODES
+
+_LEAST_BYTES_PER_NODE = 100
+
+
+def checked_weights(values: Any, count: int, item: str, name: Callable[[int], str]) -> np.ndarray:
+    """A float64 copy of one finite, non-negative weight per item; `name(i)` describes item i."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name(int(np.argmax(values.mask)))} has a masked weight")
+    try:
+        given = np.asarray(values)
+    except ValueError:  # Ragged: some value is itself a list.
+        given = np.fromiter(values, object)
+    if given.shape != (count,):
+        raise ValueError(f"expected one weight per {item} ({count}), got shape {given.shape}")
+    if given.dtype.kind not in "biuf":
+        given = _as_numbers(list(values), name)
+    bad = np.flatnonzero(~((given >= 0) & (given < np.inf)))
+    if len(bad):
+        raise ValueError(
+            f"{name(int(bad[0]))} has weight {float(given[bad[0]]):g}: "
+            "weights must be finite and not negative"
+        )
+    if given.dtype.itemsize > 8 and given.any() and not 1e-300 < given.max() < 1e300:
+        given = given / given.max()  # Long doubles beyond float64; only their ratios matter.
+    return given.astype(np.float64)
+
+
+def _as_numbers(values: list[Any], name: Callable[[int], str]) -> np.ndarray:
+    from decimal import Decimal
+
+    numbers = np.empty(len(values))
+    for index, value in enumerate(values):
+        if not isinstance(value, Real | Decimal | np.bool_):
+            raise ValueError(f"{name(index)} has weight {value!r}: weights must be real numbers")
+        try:
+            numbers[index] = float(value)
+        except OverflowError:
+            numbers[index] = np.inf
+    return numbers
+
+
+def checked_positions(ends: np.ndarray, size: int, role: str) -> np.ndarray:
+    """A uint32 copy of whole numbers in 0..size-1."""
+    if len(ends) and not 0 <= ends.min() <= ends.max() < size:
+        edge = int(np.argmax((ends < 0) | (ends >= size)))
+        raise ValueError(
+            f"edge {edge} has {role} {int(ends[edge])}, which is out of range: numbers are "
+            f"positions among the {size} nodes, counted from 0"
+        )
+    return ends.astype(np.uint32)
+
+
+def check_size(nodes: int, edges: int) -> None:
+    """Refuse a network that the indices, or this machine's memory, cannot hold."""
+    for count, limit, what in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+        if count > limit:
+            raise ValueError(f"the network has {count:,} {what}; at most {limit:,} are supported")
+    memory = _physical_memory()
+    if memory and nodes * _LEAST_BYTES_PER_NODE > memory:
+        raise ValueError(
+            f"the network has {nodes:,} nodes, too many for {memory / 1e9:.0f} GB of memory"
+        )
+
+
+def _physical_memory() -> int | None:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, OSError, ValueError):
+        return None

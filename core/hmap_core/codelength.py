@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hmap_core.flow import FlowNetwork
@@ -10,14 +12,23 @@ from hmap_core.sparse import Csr
 from hmap_core.tree import Tree
 
 
-def codelength(network: FlowNetwork, tree: Tree) -> float:
-    """Bits per step: each codebook's entropy, weighted by its rate of use."""
-    enter, leave = module_flows(network, tree)
+class Scored(NamedTuple):
+    """A tree with its codelength in bits per step, and each module's enter and exit flow."""
+
+    tree: Tree
+    codelength: float
+    enter_flow: np.ndarray
+    exit_flow: np.ndarray
+
+
+def score(network: FlowNetwork, tree: Tree) -> Scored:
+    """The map equation: each codebook's entropy, weighted by its rate of use."""
+    enter, leave = _module_flows(network, tree)
     size = len(tree.parent)
     use = leave + np.bincount(tree.home, network.visit, size)
     use += np.bincount(tree.parent[1:], enter[1:], size)
     bits = _sum_plogp(use) - _sum_plogp(leave) - _sum_plogp(enter) - _sum_plogp(network.visit)
-    return max(0.0, bits)
+    return Scored(tree, max(0.0, bits), enter, leave)
 
 
 def one_level_codelength(network: FlowNetwork) -> float:
@@ -25,7 +36,7 @@ def one_level_codelength(network: FlowNetwork) -> float:
     return max(0.0, -_sum_plogp(network.visit))
 
 
-def module_flows(network: FlowNetwork, tree: Tree) -> tuple[np.ndarray, np.ndarray]:
+def _module_flows(network: FlowNetwork, tree: Tree) -> tuple[np.ndarray, np.ndarray]:
     """The enter flow and the exit flow of every module."""
     boundary = np.zeros(len(tree.parent))
     _add_boundaries(network.links, tree.home, tree.parent, boundary)

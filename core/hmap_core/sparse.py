@@ -58,6 +58,11 @@ def transposed(matrix: Csr) -> Csr:
     return result
 
 
+def is_symmetric(matrix: Csr) -> bool:
+    """Whether a matrix with sorted rows equals its transpose."""
+    return all(map(np.array_equal, matrix, transposed(matrix)))
+
+
 def symmetrised(matrix: Csr) -> Csr:
     """The sum of a matrix with sorted rows and its transpose, without the diagonal."""
     result = empty_csr(len(matrix.start) - 1, 2 * len(matrix.column))

@@ -1,0 +1,93 @@
+"""The plugin for adjacency matrices: SciPy sparse and NumPy dense."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from hmap_plugins._checks import check_size
+from hmap_plugins._hookspecs import hookimpl
+from hmap_plugins._network import Network
+
+
+@hookimpl
+def hmap_describe() -> dict[str, list[str]]:
+    return {"accepts": ["a SciPy sparse matrix or array", "a square NumPy array"]}
+
+
+@hookimpl
+def hmap_to_network(graph: Any, weight: Any) -> Network | None:
+    """Entry (i, j) is the weight from i to j. A symmetric matrix is undirected."""
+    sparse = sys.modules.get("scipy.sparse")
+    if not (isinstance(graph, np.ndarray) or (sparse and sparse.issparse(graph))):
+        return None
+    if len(graph.shape) != 2 or graph.shape[0] != graph.shape[1]:
+        raise ValueError(
+            f"an adjacency matrix must be square, got shape {graph.shape}; "
+            "for a list of edges use Network.from_edges"
+        )
+    check_size(graph.shape[0], 0)
+    row, column, value = matrix_entries(graph)
+    arcs = Network.from_edges(row, column, directed=True, nodes=graph.shape[0])
+    del row, column
+    arcs = arcs._weighted(value if weight is None or isinstance(weight, str) else weight)
+    return _folded(arcs, keep_weights=weight is not None)
+
+
+def matrix_entries(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The row, column and value of each stored entry. SciPy never sees a malformed matrix."""
+    if isinstance(matrix, np.ndarray):
+        dense = np.asarray(np.ma.filled(matrix, 0))
+        if dense.dtype.kind not in "biufcO":
+            raise ValueError(f"an adjacency matrix must hold numbers, got dtype {dense.dtype}")
+        row, column = np.nonzero(dense != 0)
+        return row, column, dense[row, column]
+    if matrix.format == "csr":
+        return _expanded(matrix, matrix.shape[0], "row")
+    if matrix.format == "csc":
+        column, row, value = _expanded(matrix, matrix.shape[1], "column")
+        return row, column, value
+    if matrix.format == "bsr":
+        matrix = matrix.copy()
+        matrix.check_format(full_check=True)
+    entries = matrix if matrix.format == "coo" else matrix.tocoo()
+    return entries.row, entries.col, entries.data
+
+
+def _expanded(matrix: Any, size: int, line: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    start, index, value = map(np.asarray, (matrix.indptr, matrix.indices, matrix.data))
+    fault = f"malformed {matrix.format.upper()} matrix"
+    if start.dtype.kind not in "iu" or index.dtype.kind not in "iu":
+        raise ValueError(f"{fault}: indptr and indices must be integers")
+    if start.shape != (size + 1,) or start[0] != 0:
+        raise ValueError(f"{fault}: indptr must start at 0 and have {size + 1} entries")
+    counts = np.diff(start.astype(np.int64))
+    if (counts < 0).any():
+        raise ValueError(f"{fault}: indptr falls at {line} {np.argmax(counts < 0)}")
+    if index.ndim != 1 or index.shape != value.shape or start[-1] > len(index):
+        raise ValueError(
+            f"{fault}: indptr ends at {start[-1]}, "
+            f"with {index.size} indices and {value.size} data values"
+        )
+    major = np.repeat(np.arange(size, dtype=np.uint32), counts)
+    return major, index[: len(major)], value[: len(major)]
+
+
+def _folded(arcs: Network, keep_weights: bool) -> Network:
+    """The undirected network if the arcs are symmetric, and otherwise the arcs."""
+    from hmap_core.sparse import from_entries, is_symmetric
+
+    assert arcs._weight is not None
+    matrix = from_entries(len(arcs.nodes), arcs._source, arcs._target, arcs._weight)
+    if np.isinf(matrix.value).any():  # Repeated entries whose sum overflows.
+        return _folded(arcs._weighted(arcs._weight / 2.0**64), keep_weights)
+    if not keep_weights:
+        matrix.value[:] = 1
+    row, column, weight = matrix.rows(), matrix.column, matrix.value
+    directed = not is_symmetric(matrix)
+    if not directed:
+        once = column <= row
+        row, column, weight = column[once], row[once], weight[once]
+    return Network(arcs.nodes, directed, row, column, weight if keep_weights else None)

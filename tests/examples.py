@@ -1,0 +1,62 @@
+"""Small networks and a slow scorer that tests share."""
+
+import itertools
+import math
+from collections import defaultdict
+
+import numpy as np
+
+import hmap_plugins as hmap
+
+
+def figure_one_edges():
+    """The paper's Figure 1: three triangles of triangles, 27 nodes and 39 edges."""
+    edges = []
+    for top in range(3):
+        for middle in range(3):
+            first = 9 * top + 3 * middle
+            edges += itertools.combinations(range(first, first + 3), 2)
+        edges += [(9 * top + 3 * a + b, 9 * top + 3 * b + a) for a, b in ((0, 1), (0, 2), (1, 2))]
+    edges += [(9 * a + 4 * b, 9 * b + 4 * a) for a, b in ((0, 1), (0, 2), (1, 2))]
+    return edges
+
+
+def figure_one():
+    return hmap.Network.from_edges(*zip(*figure_one_edges(), strict=True))
+
+
+def random_network(seed, nodes=40, edges=90, directed=False):
+    """Weighted and mostly local edges, with loops, repeats, sinks and isolated nodes by chance."""
+    rng = np.random.default_rng(seed)
+    source = rng.integers(nodes, size=edges)
+    near = (source + rng.integers(-2, 3, size=edges)) % nodes
+    target = np.where(rng.random(edges) < 0.92, near, rng.integers(nodes, size=edges))
+    weight = rng.uniform(0.2, 3, edges)
+    return hmap.Network.from_edges(source, target, weight, directed=directed, nodes=nodes)
+
+
+def slow_flow(network, flow="walk", teleportation=0.15, teleport_to="links"):
+    """The dense matrix of link flows, by a linear solve rather than by iteration."""
+    weights = network.adjacency.toarray()
+    if network.directed and flow == "walk":
+        out = weights.sum(axis=1)
+        step = weights / np.where(out > 0, out, 1)[:, None]
+        if isinstance(teleport_to, str):
+            teleport_to = out if teleport_to == "links" else np.ones(len(out))
+        rank = np.linalg.solve(np.eye(len(out)) - (1 - teleportation) * step.T, teleport_to)
+        weights = rank[:, None] * step
+    return weights / weights.sum()
+
+
+def slow_codelength(flows, paths, markov_time=1.0):
+    """The paper's sum of codebook entropies, straight from the definitions."""
+    codebooks = defaultdict(list)
+    for module in {path[:depth] for path in paths for depth in range(1, len(path) + 1)}:
+        inside = np.array([path[: len(module)] == module for path in paths])
+        codebooks[module].append(markov_time * flows[inside][:, ~inside].sum())
+        codebooks[module[:-1]].append(markov_time * flows[~inside][:, inside].sum())
+    for node, path in enumerate(paths):
+        codebooks[path].append(flows[:, node].sum())
+    return -sum(
+        rate * math.log2(rate / sum(rates)) for rates in codebooks.values() for rate in rates if rate
+    )

@@ -1,0 +1,115 @@
+"""From a flow network and a tree to a search state, and back."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hmap_core.codelength import Scored, score
+from hmap_core.flow import FlowNetwork
+from hmap_core.jit import kernel
+from hmap_core.search.cluster import cluster
+from hmap_core.search.cost import MODULE, joined, update_cost
+from hmap_core.search.prune import tidy
+from hmap_core.search.state import Run, State
+from hmap_core.search.units import Units
+from hmap_core.sparse import Csr
+from hmap_core.tree import Tree, ordered_tree
+
+_GIANT = 2 / 3  # The share of the flow above which a component is shown by its modules.
+
+
+def node_units(network: FlowNetwork) -> Units:
+    """Every node as a unit."""
+    rows = np.zeros(len(network.visit), MODULE)
+    _describe_nodes(network.links, network.visit, network.surplus, rows)
+    return Units(network.links, rows)
+
+
+def flat_state(run: Run, units: Units, **how) -> State:
+    """The nodes clustered into modules under the root."""
+    units.rows["parent"] = 0
+    rate = np.array([units.rows["enter"].sum()])
+    label, clusters = cluster(run, units, rate, **how)
+    root = np.array([(0, 0, rate[0], 0, -1, len(clusters), len(label))], MODULE)
+    _update_costs(root)
+    return State(run, units, label + np.uint32(1), joined(root, clusters))
+
+
+def state_of_tree(run: Run, network: FlowNetwork, tree: Tree) -> State:
+    """The state of a given tree, with each node that has no links taken out to the top."""
+    alone = np.flatnonzero(np.diff(network.links.start) == 0)
+    home = tree.home.copy()
+    home[alone] = len(tree.parent) + np.arange(len(alone))
+    parent = np.append(tree.parent, np.zeros(len(alone), np.int32))
+    tree, _, enter, leave = score(network, ordered_tree(home, parent, network.visit))
+    modules = np.zeros(len(tree.parent), MODULE)
+    modules["enter"], modules["exit"], modules["parent"] = enter, leave, tree.parent
+    modules["use"] = np.bincount(tree.home, network.visit, len(modules))
+    modules["use"] += np.bincount(tree.parent[1:], enter[1:], len(modules))
+    modules["submodules"] = np.bincount(tree.parent[1:], minlength=len(modules))
+    modules["size"] = tree.totals()
+    _update_costs(modules)
+    state = State(run, node_units(network), tree.home.astype(np.uint32), modules)
+    tidy(state)
+    return state
+
+
+def finished(network: FlowNetwork, home: np.ndarray, parent: np.ndarray) -> Scored:
+    """A state's tree, ordered and scored exactly.
+
+    When every top module is a whole component, the root's codebook is never used, and one of
+    them can give up its module for free. A giant one does, or the top level would say nothing.
+    """
+    result = score(network, ordered_tree(home, parent, network.visit))
+    tree = result.tree
+    unused = not result.enter_flow[tree.parent == 0].any()
+    if unused and tree.children(1) and tree.totals(network.visit)[1] > _GIANT:
+        parent = np.where(tree.parent == 1, 0, tree.parent)
+        return finished(network, tree.home, parent)
+    return result
+
+
+def by_component(network: FlowNetwork) -> tuple[np.ndarray, np.ndarray]:
+    """The homes and parents of one module per connected component."""
+    home = np.empty(len(network.visit), np.int32)
+    count = _label_components(network.links, home)
+    return home, np.append(np.int32(-1), np.zeros(count, np.int32))
+
+
+@kernel
+def _describe_nodes(links: Csr, visit: np.ndarray, surplus: np.ndarray, rows: np.ndarray) -> None:
+    for node in range(len(rows)):
+        boundary = 0.0
+        for entry in range(links.start[node], links.start[node + 1]):
+            boundary += links.value[np.uint32(entry)]
+        row = rows[node]
+        row.enter, row.exit = (boundary + surplus[node]) / 2, (boundary - surplus[node]) / 2
+        row.use, row.size = visit[node], 1
+
+
+@kernel
+def _update_costs(modules: np.ndarray) -> None:
+    for m in range(len(modules)):
+        update_cost(modules[m])
+
+
+@kernel
+def _label_components(links: Csr, label: np.ndarray) -> int:
+    """Union-find, in which every node points to an earlier one. Labels count from 1."""
+    for node in range(len(label)):
+        label[node] = root = node
+        for entry in range(links.start[node], links.start[node + 1]):
+            other = np.int64(links.column[np.uint32(entry)])
+            if other > node:
+                break
+            while label[other] != other:
+                label[other] = label[label[other]]
+                other = label[other]
+            if other < root:
+                root, other = other, root
+            label[other] = root
+    count = 0
+    for node in range(len(label)):
+        count += label[node] == node
+        label[node] = count if label[node] == node else label[label[node]]
+    return count

@@ -1,0 +1,82 @@
+"""A module's figures, and its term of the map equation."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hmap_core.jit import helper
+
+# One row per module, so that a move reads one place in memory. `use` sums the visit rates of a
+# module's nodes or the enter flows of its submodules, `size` counts its nodes, and a root has
+# parent -1. A unit that moves is described by the row it would have as a module by itself.
+MODULE = np.dtype(
+    [
+        ("enter", np.float64),
+        ("exit", np.float64),
+        ("use", np.float64),
+        ("cost", np.float64),
+        ("parent", np.int32),
+        ("submodules", np.int32),
+        ("size", np.int32),
+    ],
+    align=True,
+)
+
+# A change counts as a gain only beyond the rounding error of `plogp`.
+LEAST_GAIN = 2e-14
+
+_CENTRES = 1 + (np.arange(256) + 0.5) / 256
+_TABLE = np.array([(1 / centre, math.log2(centre)) for centre in _CENTRES])
+_C1, _C2, _C3, _C4 = ((-1) ** (k + 1) / (k * math.log(2)) for k in range(1, 5))
+
+
+def joined(*tables: np.ndarray) -> np.ndarray:
+    """Tables of modules end to end. Copied as bytes, as NumPy copies records field by field."""
+    return np.concatenate([table.view(np.uint8) for table in tables]).view(MODULE)
+
+
+def copied(table: np.ndarray) -> np.ndarray:
+    """A copy of a table of modules."""
+    return table.view(np.uint8).copy().view(MODULE)
+
+
+@helper
+def plogp(x: float) -> float:
+    """x log2 x to about 1e-14 x, from a table of mantissas and four terms of the series."""
+    x = x if x > 1e-300 else 1e-300
+    bits = np.float64(x).view(np.int64)
+    row = (bits >> 44) & 255
+    mantissa = np.int64(bits & 0xFFFFFFFFFFFFF | 0x3FF0000000000000).view(np.float64)
+    r = mantissa * _TABLE[row, 0] - 1
+    series = r * (_C1 + r * _C2) + r * r * r * (_C3 + r * _C4)
+    return x * ((bits >> 52) - 1023 + _TABLE[row, 1] + series)
+
+
+@helper
+def codebook_cost(enter: float, leave: float, use: float) -> float:
+    """The bits of a module's codebook, with its own codeword's share of its parent's."""
+    ends = 2 * plogp(leave) if enter == leave else plogp(leave) + plogp(enter)
+    return plogp(leave + use) - ends
+
+
+@helper
+def module_cost(enter: float, leave: float, use: float, submodules: int) -> float:
+    """As `codebook_cost`, but a module with one submodule is replaced by it, at no cost."""
+    return 0.0 if submodules == 1 else codebook_cost(enter, leave, use)
+
+
+@helper
+def update_cost(module: Any) -> None:
+    """Bring a module's stored cost up to date with its other figures."""
+    module.cost = module_cost(module.enter, module.exit, module.use, module.submodules)
+
+
+@helper
+def shift(module: Any, unit: Any, shared: float, sign: int) -> None:
+    """Add (+1) or remove (-1) a unit's nodes, given its flow with the module's other nodes."""
+    module.enter += sign * (unit.enter - shared)
+    module.exit += sign * (unit.exit - shared)
+    module.size += sign * unit.size

@@ -1,0 +1,74 @@
+"""The things that move (nodes, pieces of modules or whole subtrees), and their aggregation."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hmap_core.jit import kernel
+from hmap_core.search.work import Sums, gather, new_sums
+from hmap_core.sparse import Csr, empty_csr, trimmed
+
+
+class Units(NamedTuple):
+    """The symmetric flow between units, and a `MODULE` row for each."""
+
+    links: Csr
+    rows: np.ndarray
+
+
+def renumber(label: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Labels below `size` renumbered by first appearance, and the old label of each new one."""
+    new, old = np.empty_like(label), np.empty(min(size, len(label)), np.uint32)
+    count = _renumber(label, np.full(size, -1, np.int32), new, old)
+    return new, old[:count]
+
+
+def aggregate(links: Csr, label: np.ndarray, group: np.ndarray) -> Csr:
+    """The links between labels, kept only where both have the same `group`."""
+    size = len(group)
+    out = empty_csr(size, min(len(links.column), size * size) + 1)
+    first, following = np.full(size, -1, np.int32), np.empty(len(label), np.int32)
+    _aggregate(links, label, group, first, following, new_sums(size), out)
+    return trimmed(out)
+
+
+@kernel
+def _renumber(label: np.ndarray, number: np.ndarray, new: np.ndarray, old: np.ndarray) -> int:
+    count = 0
+    for unit in range(len(label)):
+        if number[label[unit]] < 0:
+            number[label[unit]] = count
+            old[count] = label[unit]
+            count += 1
+        new[unit] = number[label[unit]]
+    return count
+
+
+@kernel
+def _aggregate(
+    links: Csr,
+    label: np.ndarray,
+    group: np.ndarray,
+    first: np.ndarray,
+    following: np.ndarray,
+    sums: Sums,
+    out: Csr,
+) -> None:
+    for unit in range(len(label) - 1, -1, -1):
+        following[unit] = first[label[unit]]
+        first[label[unit]] = unit
+    kept = 0
+    for row in range(len(first)):
+        count, unit = 0, first[row]
+        while unit >= 0:
+            count = gather(sums, count, links, np.uint32(unit), label)
+            unit = following[unit]
+        for position in range(count):
+            other = sums.touched[position]
+            out.column[np.uint32(kept)] = other
+            out.value[np.uint32(kept)] = sums.flow[other]
+            sums.flow[other] = 0
+            kept += (other != row) & (group[other] == group[row])
+        out.start[row + 1] = kept

@@ -6,8 +6,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hmap_plugins._hierarchy import Hierarchy
-from hmap_plugins._network import Network
+from hmap_plugins._hierarchy import Hierarchy, Record
+from hmap_plugins._network import Network, Origin
+
+_INFOMAP_IDS = 2**32
 
 
 def positions(nodes: Sequence[Hashable], among: Sequence[Hashable], holder: str) -> np.ndarray:
@@ -27,6 +29,100 @@ def positions(nodes: Sequence[Hashable], among: Sequence[Hashable], holder: str)
     return found
 
 
+def node_names(nodes: Sequence[Hashable], origin: Origin) -> Sequence[str]:
+    """Each node's name in a text file. Names may repeat."""
+    return list(map(str, nodes)) if origin.names is None else origin.names
+
+
+def node_numbers(nodes: Sequence[Hashable], origin: Origin) -> np.ndarray:
+    """Each node's `node_id` in Infomap's files: its own number, or else its position from 1."""
+    own = _own_numbers(nodes, origin)
+    return np.arange(1, len(nodes) + 1) if own is None else own
+
+
 def match_nodes(network: Network, hierarchy: Hierarchy) -> np.ndarray:
-    """Where each of the network's nodes stands in the hierarchy."""
-    return positions(network.nodes, hierarchy.nodes, "hierarchy")
+    """Where each of the network's nodes stands in the hierarchy.
+
+    A file knows a node by its id as text or by its `node_id`. Either will do if it accounts for
+    every node, but where both do they must agree.
+    """
+    record = hierarchy._record
+    if record.network is not None:
+        return positions(network.nodes, record.nodes, "hierarchy")
+    matches, faults = [], []
+    for match in (_by_id, _by_number):
+        try:
+            matches.append(match(network, record))
+        except ValueError as fault:
+            faults.append(fault)
+    found = [match for match in matches if match is not None]
+    if not found:
+        raise faults[-1]
+    if not np.array_equal(found[0], found[-1]):
+        node = network.nodes[int(np.argmax(found[0] != found[-1]))]
+        raise ValueError(
+            f"the hierarchy's numbers fit both the graph's labels and its ids, which differ at "
+            f"node {node!r}; use a .tree or .json file, which has the names"
+        )
+    return found[0]
+
+
+def _by_id(network: Network, record: Record) -> np.ndarray:
+    """Match by the ids or, since most files hold no types, by the ids as text."""
+    try:
+        found = positions(network.nodes, record.nodes, "hierarchy")
+    except ValueError:
+        texts = list(map(str, network.nodes))
+        if len(set(texts)) < len(texts):
+            raise
+        found = positions(texts, list(map(str, record.nodes)), "hierarchy")
+    names = record.origin.names
+    # Where names repeat, a text file's ids are bare numbers, which any graph may share.
+    if names is not None and (network._origin.names is not None or _ids_are_numbers(record)):
+        _check_names(network, names, found)
+    return found
+
+
+def _ids_are_numbers(record: Record) -> bool:
+    numbers = record.origin.numbers
+    return numbers is not None and numbers.tolist() == list(record.nodes)
+
+
+def _by_number(network: Network, record: Record) -> np.ndarray | None:
+    """Match by `node_id`; None where the numbers are not what tells the nodes apart."""
+    if record.origin.numbers is None:
+        return None
+    numbers, names = record.origin.numbers.tolist(), node_names(record.nodes, record.origin)
+    named = any(name != str(number) for name, number in zip(names, numbers, strict=True))
+    if named and record.origin.names is None and network._origin.names is None:
+        return None
+    # Positions depend on the order of the input, so they count only where names confirm them.
+    if not named and _own_numbers(network.nodes, network._origin) is None:
+        return None
+    found = positions(node_numbers(network.nodes, network._origin).tolist(), numbers, "hierarchy")
+    if named:
+        _check_names(network, names, found)
+    return found
+
+
+def _check_names(network: Network, names: Sequence[str], found: np.ndarray) -> None:
+    own = node_names(network.nodes, network._origin)
+    for node, name, at in zip(network.nodes, own, found.tolist(), strict=True):
+        if name != names[at]:
+            raise ValueError(
+                f"node {node!r} is named {name!r} in the graph but {names[at]!r} in the hierarchy"
+            )
+
+
+def _own_numbers(nodes: Sequence[Hashable], origin: Origin) -> np.ndarray | None:
+    """The ids that Infomap would have read from the same input, if it could."""
+    if origin.numbers is not None:
+        return origin.numbers
+    kinds = set(map(type, nodes))
+    if bool in kinds or not all(issubclass(kind, int | np.integer) for kind in kinds):
+        return None
+    try:
+        numbers = np.array(nodes, np.int64)
+    except OverflowError:
+        return None
+    return numbers if ((numbers >= 0) & (numbers < _INFOMAP_IDS)).all() else None

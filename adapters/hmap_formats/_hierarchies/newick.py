@@ -1,0 +1,47 @@
+"""Writing Newick, with names at the leaves and flows as branch lengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import BinaryIO
+
+import numpy as np
+
+from hmap_formats._hierarchies.listing import decimals, list_nodes, write_pieces
+from hmap_plugins._hierarchy import Hierarchy, Record
+
+# An unquoted underscore would be read as a space.
+_PLAIN = re.compile(r"[A-Za-z0-9.-]+")
+
+
+def write_newick(hierarchy: Hierarchy, stream: BinaryIO) -> None:
+    """The whole tree on one line."""
+    write_pieces(stream, ["[interrupted]" if hierarchy.interrupted else ""])
+    write_pieces(stream, _pieces(hierarchy._record))
+
+
+def _pieces(record: Record) -> Iterator[str]:
+    tree, listing = record.tree, list_nodes(record)
+    rows = zip(map(_label, listing.name), listing.flow, strict=True)
+    leaves = (f"{label}:{flow}" for label, flow in rows)
+    flows, parent = decimals(tree.totals(record.flow)), tree.parent.tolist()
+    sizes = np.bincount(tree.home, minlength=len(parent)).tolist()
+    current = 0
+    yield "("
+    for module in np.argsort(tree.preorder())[1:].tolist():
+        comma = "," if current != parent[module] else ""
+        while current != parent[module]:
+            yield f"):{flows[current]}"
+            current = parent[current]
+        yield f"{comma}({','.join(islice(leaves, sizes[module]))}"
+        current = module
+    while current:
+        yield f"):{flows[current]}"
+        current = parent[current]
+    yield ");\n"
+
+
+def _label(name: str) -> str:
+    return name if _PLAIN.fullmatch(name) else "'" + name.replace("'", "''") + "'"

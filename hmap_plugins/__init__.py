@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hmap_plugins._api import codelength, partition
     from hmap_plugins._attach import attach
+    from hmap_plugins._benchmark import generate, mu2_bounds, nmi
     from hmap_plugins._files import load, read
     from hmap_plugins._hierarchy import Hierarchy
     from hmap_plugins._hookspecs import hookimpl
@@ -25,8 +26,11 @@ __all__ = [
     "Network",
     "attach",
     "codelength",
+    "generate",
     "hookimpl",
     "load",
+    "mu2_bounds",
+    "nmi",
     "partition",
     "read",
 ]
@@ -37,8 +41,11 @@ _HOMES = {
     "Network": "_network",
     "attach": "_attach",
     "codelength": "_api",
+    "generate": "_benchmark",
     "hookimpl": "_hookspecs",
     "load": "_files",
+    "mu2_bounds": "_benchmark",
+    "nmi": "_benchmark",
     "partition": "_api",
     "read": "_files",
 }

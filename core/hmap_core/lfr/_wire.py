@@ -1,0 +1,111 @@
+"""Random simple graphs with given degrees, by matching stubs (the loose ends of edges).
+
+An edge is one number, its lower node above its higher one. Groups are runs of consecutive nodes,
+so a sorted array of edges is both a set to look edges up in and a list of each group's edges.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+_BLOCK = 200_000  # Stubs wired at a time: few enough to stay in the processor's cache.
+_ROUNDS = 15
+_MOST_TRIES = 8
+
+
+def wire(
+    stubs: np.ndarray, group: np.ndarray, part: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Edges that join nodes of one group but different parts, at most `stubs[v]` at node v.
+
+    `group` must never fall. The few stubs that find no partner are left out.
+    """
+    first = np.flatnonzero(np.diff(group, prepend=-1))
+    block = (np.cumsum(stubs) - stubs)[first] // _BLOCK
+    cuts = [*first[np.diff(block, prepend=-1) > 0].tolist(), len(group)]
+    blocks = (np.repeat(np.arange(a, b), stubs[a:b]) for a, b in pairwise(cuts))
+    return np.concatenate([_Wiring(loose, group, part, rng).run() for loose in blocks])
+
+
+def pack(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The edges between two int64 arrays of nodes."""
+    return np.minimum(a, b) << 32 | np.maximum(a, b)
+
+
+def unpack(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the higher node of each edge."""
+    return edges >> 32, edges & 0xFFFFFFFF
+
+
+class _Wiring:
+    """The edges so far, and the node of each stub that is still loose."""
+
+    def __init__(
+        self, loose: np.ndarray, group: np.ndarray, part: np.ndarray, rng: np.random.Generator
+    ) -> None:
+        self.loose, self.group, self.part, self.rng = loose, group, part, rng
+        self.edges = np.array([np.iinfo(np.int64).max])  # Ends with a mark that no search passes.
+
+    def run(self) -> np.ndarray:
+        for _ in range(_ROUNDS):
+            self._pair()
+            if not len(self.loose):
+                break
+            self._steal()
+        return self.edges[:-1]
+
+    def _pair(self) -> None:
+        """Pair each group's loose stubs at random, and keep the pairs that make a new edge."""
+        loose = self.loose[np.argsort(self.group[self.loose] + self.rng.random(len(self.loose)))]
+        _, count = np.unique(self.group[loose], return_counts=True)
+        loose = np.delete(loose, np.cumsum(count)[count % 2 == 1] - 1)  # The odd ones out.
+        pairs = loose.reshape(-1, 2)
+        fit = self._fitting(pairs[:, 0], pairs[:, 1])
+        self._add(pack(*pairs[fit].T))
+        self.loose = np.delete(pairs, fit, axis=0).ravel()
+
+    def _steal(self) -> None:
+        """Let each loose stub take over one end of an edge, whose owner then has the loose stub.
+
+        The stubs left loose are those of nodes that cannot be linked to each other. This passes
+        them on to nodes that may be.
+        """
+        tries = min(len(self.edges) // len(self.loose) // 10 + 1, _MOST_TRIES)
+        stub, edge = self._candidates(tries)
+        low, high = unpack(self.edges[edge])
+        flip = self.rng.random(len(edge)) < 0.5
+        kept, freed = np.where(flip, low, high), np.where(flip, high, low)
+        won = self._fitting(self.loose[stub], kept)
+        won = won[_one_each(stub[won], self.rng)]
+        won = won[_one_each(edge[won], self.rng)]
+        self.edges = np.delete(self.edges, edge[won])
+        self._add(pack(self.loose[stub[won]], kept[won]))
+        self.loose[stub[won]] = freed[won]
+
+    def _candidates(self, tries: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each loose stub, some random edges of its group."""
+        group = self.group[self.loose]
+        start, end = (
+            self.edges.searchsorted(self.group.searchsorted(bound) << 32)
+            for bound in (group, group + 1)
+        )
+        stub = np.repeat(np.flatnonzero(start < end), tries)
+        return stub, self.rng.integers(start[stub], end[stub])
+
+    def _fitting(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The positions of the pairs that can all be added."""
+        allowed = np.flatnonzero(self.part[a] != self.part[b])
+        edges, first = np.unique(pack(a[allowed], b[allowed]), return_index=True)
+        return allowed[first[self.edges[self.edges.searchsorted(edges)] != edges]]
+
+    def _add(self, edges: np.ndarray) -> None:
+        # A stable sort merges two sorted runs in linear time.
+        self.edges = np.sort(np.append(self.edges, np.sort(edges)), kind="stable")
+
+
+def _one_each(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """One position of each distinct value, chosen at random."""
+    order = rng.permutation(len(values))
+    return order[np.unique(values[order], return_index=True)[1]]

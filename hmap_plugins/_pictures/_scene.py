@@ -1,0 +1,76 @@
+"""The module that a figure shows, and the style that it is shown in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.colors import is_color_like, to_rgb
+
+from hmap_plugins._hierarchy import Hierarchy
+from hmap_plugins._options import at_least
+from hmap_plugins._pictures._outline import PALETTE, Outline, Piece, counted, headline
+
+_GREY = "#d9d9d9"
+_LEAST_SHARE = 0.001  # As in the paper's Figure 2.
+
+
+class Style(NamedTuple):
+    """The keyword arguments of `Hierarchy.plot`."""
+
+    max_modules: int = 15
+    max_links: int = 30
+    font_size: float = 8
+    colors: Sequence[Any] = PALETTE
+
+
+class Scene:
+    """A module with its largest children. A module with one submodule is shown as that one."""
+
+    def __init__(self, hierarchy: Hierarchy, path: Sequence[int], style: Mapping[str, Any]) -> None:
+        self.style = _checked(style)
+        self.path, self.module = tuple(path), hierarchy._module_at(path)
+        self.outline = outline = Outline(hierarchy)
+        while len(children := outline.tree.children(self.module)) == 1:
+            self.path, self.module = (*self.path, 0), children[0]
+        self.has_flow = bool(outline.flow[self.module] > 0)
+        weights = outline.flow if self.has_flow else outline.size
+        self.weight, self.whole = float(weights[self.module]), float(weights[0])
+        self.pieces = outline.pieces(
+            self.module, self.style.max_modules, _LEAST_SHARE * self.weight
+        )
+        self.noun = "module" if children else "node"
+        self.measure = "flow" if self.has_flow else "nodes"
+
+    def title(self) -> str:
+        """What is shown, in one line."""
+        size = int(self.outline.size[self.module])
+        if size == self.outline.size[0]:
+            return headline(self.outline.hierarchy) + (", one module" if self.path else "")
+        names = ", ".join(self.outline.names(self.module))
+        return f"Module {self.path}, {counted(size, 'node')}: {names}"
+
+    def colour(self, piece: Piece, rank: int, paler: float = 0.0) -> tuple[float, float, float]:
+        """The colour of a piece in the child of a rank, mixed with a share of white."""
+        colors = self.style.colors
+        base = np.array(to_rgb(_GREY if piece.gathered else colors[rank % len(colors)]))
+        return tuple(base + (1 - base) * paler)
+
+
+def _checked(given: Mapping[str, Any]) -> Style:
+    for name in given.keys() - Style._fields:
+        raise TypeError(f"plot has no option {name!r}; its styles are {', '.join(Style._fields)}")
+    style = Style(**given)
+    at_least("max_modules", style.max_modules, 1)
+    at_least("max_links", style.max_links, 0)
+    if not isinstance(style.font_size, Real) or not 1 <= float(style.font_size) <= 100:
+        raise ValueError(f"font_size must be from 1 to 100 points, got {style.font_size!r}")
+    colors = style.colors
+    if isinstance(colors, str) or not np.iterable(colors) or not len(colors):
+        raise ValueError(f"colors must be a list of one or more colours, got {colors!r}")
+    for colour in colors:
+        if not is_color_like(colour):
+            raise ValueError(f"colors has {colour!r}, which is not a matplotlib colour")
+    return style

@@ -1,0 +1,69 @@
+"""The hooks for `graph_tool.Graph` and its views."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hmap_plugins import Network, hookimpl
+from hmap_plugins._plugins import is_instance
+
+
+@hookimpl
+def hmap_describe() -> dict[str, list[str]]:
+    return {"accepts": ["a graph_tool.Graph"]}
+
+
+@hookimpl
+def hmap_to_network(graph: Any, weight: Any) -> Network | None:
+    """Nodes are vertex indices, which a filtered view shares with the graph beneath it."""
+    if not is_instance(graph, "graph_tool", "Graph"):
+        return None
+    if isinstance(weight, str):
+        weight = graph.edge_properties.get(weight)
+    edges = graph.get_edges([graph.edge_index]).astype(np.int64, copy=False).reshape(-1, 3)
+    if is_instance(weight, "graph_tool", "PropertyMap"):
+        weight = _map_values(graph, weight, edges[:, 2])
+    elif weight is not None:  # Plain values follow the edge index, as a property map's `fa` does.
+        edges = edges[np.argsort(edges[:, 2])]
+    vertices = graph.get_vertices()
+    position = np.zeros(graph.num_vertices(ignore_filter=True), np.uint32)
+    position[vertices] = np.arange(len(vertices))
+    nodes = len(vertices) if len(vertices) == len(position) else vertices
+    source, target = position[edges[:, 0]], position[edges[:, 1]]
+    return Network.from_edges(source, target, weight, directed=graph.is_directed(), nodes=nodes)
+
+
+@hookimpl
+def hmap_attach(
+    graph: Any, columns: Callable[..., dict[str, list[Any]]], is_stale: Callable[[Any], bool]
+) -> bool | None:
+    if not is_instance(graph, "graph_tool", "Graph"):
+        return None
+    for name, values in columns(graph.get_vertices().tolist()).items():
+        graph.vertex_properties[name] = _vertex_map(graph, name, values)
+    for name in list(filter(is_stale, graph.vertex_properties.keys())):
+        del graph.vertex_properties[name]
+    return True
+
+
+def _map_values(graph: Any, weights: Any, edge_index: np.ndarray) -> Any:
+    if weights.key_type() != "e":
+        raise ValueError("weight must be an edge property map, not a vertex or graph property map")
+    if getattr(weights.get_graph(), "base", None) is not graph.base:
+        raise ValueError("the weight map belongs to another graph; see Graph.copy_property")
+    values = weights.get_array()
+    return [weights[edge] for edge in graph.edges()] if values is None else values[edge_index]
+
+
+def _vertex_map(graph: Any, name: str, values: list[Any]) -> Any:
+    if name.endswith("_path"):
+        return graph.new_vertex_property("string", vals=values)
+    # Vertices that a filter hides get -1 as their module, since 0 names a real one.
+    kind, hidden = ("double", 0) if name.endswith("_flow") else ("int32_t", -1)
+    result = graph.new_vertex_property(kind)
+    result.a[:] = hidden
+    result.a[graph.get_vertices()] = values
+    return result

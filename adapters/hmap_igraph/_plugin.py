@@ -1,0 +1,59 @@
+"""The hooks for `igraph.Graph`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from hmap_plugins import Network, hookimpl
+from hmap_plugins._plugins import is_instance
+
+
+@hookimpl
+def hmap_describe() -> dict[str, list[str]]:
+    return {"accepts": ["an igraph.Graph"]}
+
+
+@hookimpl
+def hmap_to_network(graph: Any, weight: Any) -> Network | None:
+    if not is_instance(graph, "igraph", "Graph"):
+        return None
+    if isinstance(weight, str):
+        weight = edge_weights(graph, weight)
+    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+    return Network.from_edges(
+        ends[0::2], ends[1::2], weight, directed=graph.is_directed(), nodes=_node_ids(graph)
+    )
+
+
+@hookimpl
+def hmap_attach(
+    graph: Any, columns: Callable[..., dict[str, list[Any]]], is_stale: Callable[[Any], bool]
+) -> bool | None:
+    if not is_instance(graph, "igraph", "Graph"):
+        return None
+    for name, values in columns(_node_ids(graph)).items():
+        graph.vs[name] = values
+    for name in filter(is_stale, graph.vs.attributes()):
+        del graph.vs[name]
+    return True
+
+
+def edge_weights(graph: Any, name: str) -> list[Any] | None:
+    """An edge attribute's values. igraph holds None for an edge that lacks it, which weighs 1."""
+    if name not in graph.es.attributes():
+        return None
+    return [1 if value is None else value for value in graph.es[name]]
+
+
+def _node_ids(graph: Any) -> Sequence[Hashable]:
+    """The vertex names if they tell all vertices apart, and otherwise the indices."""
+    names = graph.vs["name"] if graph.is_named() else []
+    try:
+        distinct = {name for name in names if name is not None and name == name}
+    except (TypeError, ValueError):  # Names such as lists or arrays.
+        distinct = set()
+    return names if len(distinct) == graph.vcount() else range(graph.vcount())

@@ -1,0 +1,42 @@
+"""A hierarchy as graph-tool's nested blocks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import hmap_plugins as hmap
+
+
+def nested_blocks(h: hmap.Hierarchy) -> list[np.ndarray]:
+    """The `bs` that `graph_tool.inference.NestedBlockState` takes.
+
+    Parameters
+    ----------
+    h : Hierarchy
+        With its nodes in the order of the graph's vertices.
+
+    Returns
+    -------
+    list of numpy.ndarray
+        First each node's finest module, then for each level the parent of each of its modules,
+        and last the zeros that put the top modules in one root. A branch that ends early is
+        padded with blocks of one child.
+
+    Examples
+    --------
+    >>> import hmap_plugins as hmap
+    >>> net = hmap.Network.from_edges([0, 1, 2, 2, 3, 4, 5], [1, 2, 0, 3, 4, 5, 3])
+    >>> [level.tolist() for level in nested_blocks(hmap.partition(net, seed=1))]
+    [[0, 0, 0, 1, 1, 1], [0, 0]]
+    """
+    if not isinstance(h, hmap.Hierarchy):
+        raise TypeError(f"expected a Hierarchy, got a {type(h).__name__}")
+    below = np.arange(len(h.nodes))
+    levels = [h.labels(level) for level in reversed(range(h.depth - 1))]
+    blocks = []
+    for labels in [*levels, np.zeros_like(below)]:
+        parents = np.zeros(below.max(initial=-1) + 1, np.int32)
+        parents[below] = labels
+        blocks.append(parents)
+        below = labels
+    return blocks

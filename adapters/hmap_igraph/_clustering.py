@@ -1,0 +1,43 @@
+"""A hierarchy as igraph's clustering and dendrogram."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from igraph import Graph, VertexClustering, VertexDendrogram
+
+from hmap_plugins import Hierarchy
+from hmap_plugins._linkage import linkage
+
+
+class HierarchicalClustering(VertexClustering):
+    """One level of a hierarchy, which knows the others.
+
+    Attributes
+    ----------
+    hierarchy : hmap_plugins.Hierarchy
+    codelength : float
+        Of the whole hierarchy, in bits per step.
+    """
+
+    def __init__(
+        self, graph: Graph, hierarchy: Hierarchy, level: int, weights: list[float] | None
+    ) -> None:
+        membership = hierarchy.labels(level).tolist()
+        super().__init__(graph, membership, modularity_params={"weights": weights})
+        self.hierarchy = hierarchy
+        self.codelength = hierarchy.codelength
+        self._weights = weights
+
+    @cached_property
+    def levels(self) -> list[HierarchicalClustering]:
+        """A clustering per level, from the top down."""
+        return [
+            HierarchicalClustering(self.graph, self.hierarchy, level, self._weights)
+            for level in range(self.hierarchy.depth - 1)
+        ]
+
+    def as_dendrogram(self) -> VertexDendrogram:
+        """The hierarchy as binary merges. `as_clustering(len(levels[i]))` gives level i."""
+        merges = linkage(self.hierarchy)[:, :2].astype(int).tolist()
+        return VertexDendrogram(self.graph, merges, len(self), {"weights": self._weights})

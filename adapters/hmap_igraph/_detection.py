@@ -1,0 +1,110 @@
+"""Community detection in igraph's manner. Importing this loads neither igraph nor the search."""
+
+from __future__ import annotations
+
+import random
+import warnings
+from operator import index
+from typing import TYPE_CHECKING, Any
+
+import hmap_plugins as hmap
+from hmap_igraph._plugin import edge_weights
+from hmap_plugins._plugins import require
+
+if TYPE_CHECKING:
+    from hmap_igraph._clustering import HierarchicalClustering
+
+
+def community_detection(
+    graph: Any,
+    weights: Any = None,
+    vertex_weights: Any = None,
+    *,
+    level: int = 0,
+    attach: bool = True,
+    **options: Any,
+) -> HierarchicalClustering:
+    """Find the nested communities that minimise the hierarchical map equation.
+
+    Parameters
+    ----------
+    graph : igraph.Graph
+        Its direction is honoured.
+    weights : str or sequence, optional
+        An edge attribute's name, or one weight per edge. As elsewhere in igraph, no attribute is
+        used unless it is named.
+    vertex_weights : str or sequence, optional
+        A vertex attribute's name, or one weight per vertex: where the walker on a directed graph
+        lands when it teleports.
+    level : int
+        The level that the membership holds: 0 is the top, and -1 the finest.
+    attach : bool
+        Set the vertex attributes `hmap_path`, `hmap_flow`, `hmap_level_0`, ...
+    **options
+        As in `hmap_plugins.partition`. With no `seed`, `random.seed` makes a run repeatable.
+
+    Returns
+    -------
+    igraph.VertexClustering
+        With `codelength`, `hierarchy`, `levels` and `as_dendrogram()` added.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> g = igraph.Graph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)])
+    >>> clustering = community_detection(g, seed=1)
+    >>> clustering.sizes(), round(clustering.codelength, 4)
+    ([3, 3], 2.3207)
+    """
+    if not isinstance(graph, require("igraph", "igraph").Graph):
+        raise TypeError(f"expected an igraph.Graph, got a {type(graph).__name__}")
+    from hmap_igraph._clustering import HierarchicalClustering
+
+    level = index(level)
+    if "weight" in options:
+        raise TypeError("community_detection takes the edge weights as `weights`, not `weight`")
+    if isinstance(weights, str):
+        weights = edge_weights(graph, _existing(graph.es, weights, "edge"))
+    if vertex_weights is not None:
+        options["teleport_to"] = _landing_weights(graph, vertex_weights, options)
+    if options.get("seed") is None:
+        options["seed"] = random.getrandbits(32)
+    hierarchy = hmap.partition(graph, weight=weights, **options)
+    if attach:
+        hmap.attach(graph, hierarchy)
+    # Modularity is computed on demand, so it gets a copy that later changes cannot reach.
+    weights = None if weights is None else list(map(float, weights))
+    return HierarchicalClustering(graph, hierarchy, level, weights)
+
+
+def register() -> None:
+    """Add `community_detection` to `igraph.Graph` as the method `community_hmap`.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> register()
+    >>> igraph.Graph.Full(5).community_hmap().sizes()
+    [5]
+    """
+    require("igraph", "igraph").Graph.community_hmap = community_detection
+
+
+def _landing_weights(graph: Any, vertex_weights: Any, options: dict[str, Any]) -> Any:
+    if "teleport_to" in options:
+        raise TypeError("give vertex_weights or teleport_to, not both")
+    directed = graph.is_directed() if options.get("directed") is None else options["directed"]
+    if not directed or options.get("flow") == "weights":
+        warnings.warn(
+            "vertex_weights have no effect here: only a walk on a directed graph teleports",
+            stacklevel=3,
+        )
+    if isinstance(vertex_weights, str):
+        return graph.vs[_existing(graph.vs, vertex_weights, "vertex")]
+    return vertex_weights
+
+
+def _existing(items: Any, name: str, kind: str) -> str:
+    if len(items) and name not in items.attributes():
+        raise KeyError(f"the graph has no {kind} attribute {name!r}, only {items.attributes()}")
+    return name

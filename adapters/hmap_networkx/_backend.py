@@ -1,0 +1,25 @@
+"""The networkx backend named `hmap`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hmap_networkx._community import infomap_communities, infomap_partitions, map_equation
+
+__all__ = [
+    "convert_from_nx",
+    "convert_to_nx",
+    "infomap_communities",
+    "infomap_partitions",
+    "map_equation",
+]
+
+
+def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> Any:
+    """The graph itself: networkx caches conversions, and would miss a later change of weight."""
+    return graph
+
+
+def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
+    """Results are plain Python already."""
+    return result

@@ -1,0 +1,180 @@
+"""Community functions in networkx's manner."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from numbers import Integral
+from types import ModuleType
+from typing import Any
+
+import hmap_plugins as hmap
+
+
+def map_hierarchy(
+    G: Any, *, weight: Any = "weight", attach: bool = True, **options: Any
+) -> hmap.Hierarchy:
+    """Find the nested communities that minimise the hierarchical map equation.
+
+    Parameters
+    ----------
+    G : networkx graph
+        Of any of the four classes, or a view. Parallel edges add up.
+    weight : str, array_like or None
+        The edge attribute that holds the weights (1 where absent), one weight per edge in the
+        order of `G.edges`, or None to ignore weights.
+    attach : bool
+        Set the node attributes `hmap_path`, `hmap_flow`, `hmap_level_0`, ...
+    **options
+        As in `hmap_plugins.partition`. With no `seed`, `random.seed` makes a run repeatable.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.barbell_graph(4, 0)
+    >>> h = map_hierarchy(G, seed=1)
+    >>> h.depth, G.nodes[0]["hmap_path"] == G.nodes[3]["hmap_path"]
+    (2, True)
+    """
+    seed = _seed(_networkx_for(G), options.pop("seed", None))
+    hierarchy = hmap.partition(G, weight=weight, seed=seed, **options)
+    if attach:
+        hmap.attach(G, hierarchy)
+    return hierarchy
+
+
+def infomap_communities(
+    G: Any,
+    *,
+    weight: str | None = "weight",
+    seed: Any = None,
+    num_trials: int = 1,
+    teleportation_probability: float = 0.15,
+) -> list[set[Any]]:
+    """Find the flat partition that minimises the two-level map equation.
+
+    This is a search of its own, and not a level of `infomap_partitions`. `G` is not changed.
+
+    Parameters
+    ----------
+    G : networkx graph
+    weight : str or None
+        The edge attribute that holds the weights (1 where absent), or None to ignore weights.
+    seed : int, random state or None
+        As everywhere in networkx.
+    num_trials : int
+        Independent restarts; the shortest code wins.
+    teleportation_probability : float
+        The chance that the walker jumps. It is ignored if `G` is undirected.
+
+    Raises
+    ------
+    ValueError
+        If a weight is negative or not finite, `num_trials` is not a positive integer, or `G` is
+        directed and `teleportation_probability` is outside [0, 1].
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(map(sorted, infomap_communities(nx.barbell_graph(4, 0), seed=1)))
+    [[0, 1, 2, 3], [4, 5, 6, 7]]
+    """
+    return _search(G, weight, seed, num_trials, teleportation_probability, 2).communities()
+
+
+def infomap_partitions(
+    G: Any,
+    *,
+    weight: str | None = "weight",
+    seed: Any = None,
+    num_trials: int = 1,
+    teleportation_probability: float = 0.15,
+) -> Iterator[list[set[Any]]]:
+    """Find the best hierarchy, and iterate over its levels, coarsest first.
+
+    A branch that ends early is repeated at the deeper levels. The search runs, and raises, at the
+    call. The parameters and errors are those of `infomap_communities`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> [len(level) for level in infomap_partitions(nx.barbell_graph(4, 0), seed=1)]
+    [2]
+    """
+    hierarchy = _search(G, weight, seed, num_trials, teleportation_probability, None)
+    return map(hierarchy.communities, range(max(hierarchy.depth - 1, 1)))
+
+
+def map_equation(
+    G: Any,
+    communities: Iterable[Iterable[Hashable]],
+    *,
+    weight: str | None = "weight",
+    teleportation_probability: float = 0.15,
+) -> float:
+    """The two-level map equation of a flat partition, in bits per step.
+
+    Parameters
+    ----------
+    G, weight, teleportation_probability
+        As in `infomap_communities`.
+    communities : iterable of sets of nodes
+
+    Raises
+    ------
+    networkx.algorithms.community.quality.NotAPartition
+        Unless the communities hold each node of `G` once, and nothing else.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> round(map_equation(nx.barbell_graph(3, 0), [{0, 1, 2}, {3, 4, 5}]), 4)
+    2.3207
+    """
+    nx = _networkx_for(G)
+    groups = [list(community) for community in communities]
+    labels = {node: label for label, group in enumerate(groups) for node in group if node in G}
+    if not len(G) == len(labels) == sum(map(len, groups)):
+        raise nx.community.quality.NotAPartition(G, groups)
+    return hmap.codelength(G, labels, weight=weight, **_teleportation(G, teleportation_probability))
+
+
+def _search(
+    G: Any, weight: Any, seed: Any, trials: Any, teleportation: float, max_depth: int | None
+) -> hmap.Hierarchy:
+    _networkx_for(G)
+    if isinstance(trials, bool) or not isinstance(trials, Integral) or int(trials) < 1:
+        raise ValueError(f"num_trials must be a positive integer, got {trials!r}")
+    options = {"seed": seed, "trials": trials, "max_depth": max_depth, "progress": False}
+    return map_hierarchy(
+        G, weight=weight, attach=False, **options, **_teleportation(G, teleportation)
+    )
+
+
+def _teleportation(G: Any, probability: float) -> dict[str, Any]:
+    if not G.is_directed():
+        return {}
+    if not 0 <= probability <= 1:
+        raise ValueError(f"teleportation_probability must be between 0 and 1, got {probability}")
+    return {"teleportation": probability}
+
+
+def _seed(nx: ModuleType, seed: Any) -> Any:
+    """What `partition` takes stays, to give the same tree; networkx's other forms are drawn on."""
+    from hmap_plugins._options import seed_number
+
+    if seed is not None:
+        try:
+            return seed_number(seed)
+        except (TypeError, ValueError):
+            pass
+    return int(nx.utils.create_py_random_state(seed).random() * 2**32)
+
+
+def _networkx_for(G: Any) -> ModuleType:
+    """The library, once `G` is known to be one of its graphs."""
+    from hmap_plugins._plugins import require
+
+    nx = require("networkx", "networkx")
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"expected a networkx graph, got a {type(G).__name__}")
+    return nx

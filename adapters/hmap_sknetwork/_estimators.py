@@ -1,0 +1,165 @@
+"""The search as scikit-network's estimators."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from operator import index
+from typing import Any, Self
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from sknetwork.clustering import BaseClustering, reindex_labels
+from sknetwork.hierarchy import BaseHierarchy
+
+import hmap_plugins as hmap
+from hmap_plugins._arrays import matrix_entries
+from hmap_plugins._linkage import linkage
+from hmap_sknetwork._plugin import checked_matrix, matrix_network
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _Search:
+    """The parameters and the search that both estimators share."""
+
+    random_state: Any = None
+    directed: bool | None = None
+    trials: int = 1
+    effort: str = "normal"
+    max_depth: int | None = None
+    dissolve: bool = False
+    flow: str = "walk"
+    teleportation: float = 0.15
+    teleport_to: Any = "links"
+    markov_time: float = 1.0
+    initial: Any = None
+    threads: int | None = None
+    executor: Any = None
+    progress: Any = None
+
+    def __post_init__(self) -> None:
+        self._init_vars()
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The parameters. Unlike scikit-network's own they include `random_state`, for `clone`."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def set_params(self, params: dict[str, Any] | None = None, **keywords: Any) -> Self:
+        """Set parameters from a dict, as in scikit-network, or keywords, as in scikit-learn."""
+        if not isinstance(params, dict | None):
+            raise ValueError(f"parameters must be given as a dict or as keywords, got {params!r}")
+        changes = {**(params or {}), **keywords}
+        for name in changes:
+            if name not in self.get_params():
+                raise ValueError(f"Invalid parameter: {name}.")
+        vars(self).update(changes)
+        return self
+
+    def _init_vars(self) -> None:
+        super()._init_vars()  # type: ignore[misc]
+        self.bipartite: bool | None = None
+        self.hierarchy_: hmap.Hierarchy | None = None
+        self.codelength_: float | None = None
+
+    def _search(self, matrix: Any, force_bipartite: bool) -> hmap.Hierarchy:
+        self._init_vars()
+        rows, columns = checked_matrix(matrix).shape
+        if not rows or not columns:
+            raise ValueError(f"the matrix needs a row and a column, got shape {matrix.shape}")
+        bipartite = bool(force_bipartite) or rows != columns
+        options = {each.name: getattr(self, each.name) for each in fields(_Search)}
+        options["seed"] = options.pop("random_state")
+        hierarchy = hmap.partition(matrix_network(matrix, bipartite), **options)
+        self.bipartite, self.hierarchy_ = bipartite, hierarchy
+        self.codelength_ = hierarchy.codelength
+        return hierarchy
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class HMap(_Search, BaseClustering):
+    """Clustering by the hierarchical map equation. The labels are one level of the hierarchy.
+
+    Parameters
+    ----------
+    level : int
+        0 is the top, and -1 the finest. For the best flat clustering, set `max_depth=2`.
+    sort_clusters : bool
+        Number the clusters by falling size. Otherwise they are as in `Hierarchy.labels`.
+    return_probs, return_aggregate : bool
+        Whether to compute `probs_` and `aggregate_`.
+    random_state : int, numpy.random.Generator or numpy.random.RandomState, optional
+    directed, trials, effort, max_depth, dissolve, flow, teleportation, teleport_to, markov_time, \
+initial, threads, executor, progress
+        As in `hmap_plugins.partition`.
+
+    Attributes
+    ----------
+    labels_, probs_, aggregate_, labels_row_, labels_col_, probs_row_, probs_col_
+        As in `sknetwork.clustering.Louvain`.
+    hierarchy_ : hmap_plugins.Hierarchy
+        For a biadjacency matrix, its nodes are the rows and then the columns.
+    codelength_ : float
+        Of the whole hierarchy, in bits per step.
+
+    Examples
+    --------
+    >>> from sknetwork.data import from_edge_list
+    >>> adjacency = from_edge_list([(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)])
+    >>> estimator = HMap(random_state=1).fit(adjacency)
+    >>> len(set(estimator.labels_)), round(estimator.codelength_, 4)
+    (2, 2.3207)
+    """
+
+    level: int = 0
+    sort_clusters: bool = True
+    return_probs: bool = True
+    return_aggregate: bool = True
+
+    def fit(self, input_matrix: Any, force_bipartite: bool = False) -> Self:
+        """Cluster an adjacency matrix, or a biadjacency matrix if it is not square or forced."""
+        level = index(self.level)
+        labels = self._search(input_matrix, force_bipartite).labels(level)
+        self.labels_ = reindex_labels(labels) if self.sort_clusters else labels
+        if self.bipartite:
+            self._split_vars(input_matrix.shape)
+        if self.return_probs or self.return_aggregate:
+            row, column, value = matrix_entries(input_matrix)
+            entries = value.astype(np.float64), (row, column)
+            self._secondary_outputs(csr_matrix(entries, shape=input_matrix.shape))
+        return self
+
+
+class HMapHierarchy(_Search, BaseHierarchy):
+    """The hierarchy that minimises the hierarchical map equation, as a dendrogram.
+
+    All heights differ, and `cut_straight(dendrogram_, threshold=hierarchy_.depth - 1 - level)`
+    gives a level. The order in which a module's children merge has no meaning.
+
+    Parameters
+    ----------
+    random_state, directed, trials, effort, max_depth, dissolve, flow, teleportation, teleport_to, \
+markov_time, initial, threads, executor, progress
+        As in `HMap`.
+
+    Attributes
+    ----------
+    dendrogram_, dendrogram_row_, dendrogram_col_, dendrogram_full_
+        As in `sknetwork.hierarchy.Paris`: SciPy linkage matrices.
+    hierarchy_, codelength_
+        As in `HMap`.
+
+    Examples
+    --------
+    >>> from sknetwork.data import karate_club
+    >>> HMapHierarchy(random_state=1).fit_predict(karate_club()).shape
+    (33, 4)
+    """
+
+    def fit(self, input_matrix: Any, force_bipartite: bool = False) -> Self:
+        """Map an adjacency matrix, or a biadjacency matrix if it is not square or forced."""
+        self.dendrogram_ = linkage(self._search(input_matrix, force_bipartite))
+        if self.bipartite:
+            self._split_vars(input_matrix.shape)
+            # A side with one node has no merges, and scikit-network then drops the four columns.
+            self.dendrogram_ = self.dendrogram_row_ = self.dendrogram_.reshape(-1, 4)
+            self.dendrogram_col_: np.ndarray = self.dendrogram_col_.reshape(-1, 4)
+        return self

@@ -101,7 +101,7 @@ def _check_types(options: dict[str, Any], kind: Any, expected: str) -> None:
 
 def _as_asked(network: Network, path: Path, weight: str | None, directed: bool | None) -> Network:
     """Apply the options that need no knowledge of the format, so that a plugin may ignore them."""
-    origin = replace(network._origin, path=None if str(path) == "-" else path)
+    origin = replace(network._origin, path=None if str(path) == "-" else path.absolute())
     if weight is None:
         network, origin = network._weighted(None), replace(origin, weight_name=None)
     directed = network.directed if directed is None else bool(directed)

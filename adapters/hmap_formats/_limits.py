@@ -9,9 +9,6 @@ MAX_EXPANSION = 500
 FREE_EXPANSION = 128 << 20  # Up to this many bytes, any ratio of compression is believed.
 MAX_UNLISTED_NODES = 10_000_000
 MAX_ROW_LENGTH = 1 << 20
-# Elements times properties: each element has a slot for each property, even if it lacks it.
-FREE_SLOTS = 10_000_000
-MAX_SLOTS_PER_VALUE = 200
 
 
 def check_file_size(size: int) -> None:

@@ -55,13 +55,6 @@ def read_bytes(path: Path) -> bytes:
 
 
 @contextmanager
-def open_binary(path: Path) -> Iterator[BinaryIO]:
-    """`read_bytes` as a stream."""
-    with io.BytesIO(read_bytes(path)) as stream:
-        yield stream
-
-
-@contextmanager
 def compressing(path: Path, stream: BinaryIO) -> Iterator[BinaryIO]:
     """A stream that writes to `stream`, compressed as the path's suffix says. It stays open."""
     suffix = path.suffix.lower()
@@ -128,7 +121,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 def western(data: bytes) -> str:
     """Decode as Latin-1 the way Windows extends it."""
-    return codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", _WESTERN)[0]
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> str:

@@ -1,0 +1,108 @@
+"""Time `hmap.read` against pandas on integer edge lists, and against graph-tool on a .gt file.
+
+    python tests/benchmarks/reading.py [--edges N] [--repeats R] [--graph-tool PYTHON] [CASE ...]
+
+The limits are 1.5 times `pandas.read_csv` and twice `graph_tool.load_graph`. Each figure is the
+best of a few fresh processes, without the time and memory of importing the library. Every case also
+runs on a quarter of the edges: four times the edges may take at most six times the time and memory.
+The exit status is 1 if a limit is missed. A rival that is not installed is left out.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from hmap_formats._networks import gt_writer
+from hmap_formats._networks.document import Document, Property
+
+# The name of the file, the highest id as a multiple of the edges, and whether there are weights.
+CASES = {
+    "edges": ("edges.txt", 0.1, False),
+    "weighted": ("weighted.csv", 0.1, True),
+    "far-ids": ("far.txt", 10_000, False),
+    "gt": ("edges.gt", 0.1, True),
+}
+GROWTH_LIMIT = 6
+OURS = "import hmap_plugins as hmap; hmap.read", "hmap.read(path)"
+PANDAS = (
+    "import pandas",
+    "pandas.read_csv(path, sep=',' if path.endswith('csv') else ' ', header=None)",
+)
+GRAPH_TOOL = "import graph_tool", "graph_tool.load_graph(path)"
+# getrusage would count the parent's memory too.
+MEASURE = """
+import re, sys, time
+{0}
+def peak():
+    return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
+path, memory, start = sys.argv[1], peak(), time.perf_counter()
+{1}
+print(time.perf_counter() - start, peak() - memory)
+"""
+
+
+def write_case(path, edges, spread, weighted):
+    rng, size = np.random.default_rng(0), edges // 10
+    ends = rng.integers(size, size=(2, edges), dtype=np.uint32)
+    weight = rng.integers(1, 100, edges)
+    if path.suffix == ".gt":
+        properties = [Property("edge", "weight", "float", weight.astype(float))]
+        with path.open("wb") as stream:
+            gt_writer.write(Document(size, *ends, True, properties), stream)
+        return
+    ids = rng.choice(int(spread * edges), size, replace=False)
+    table = np.column_stack([*ids[ends], weight][: 2 + weighted])
+    row = ("," if path.suffix == ".csv" else " ").join(["%d"] * table.shape[1]) + "\n"
+    with path.open("w") as stream:
+        for block in np.array_split(table, 100):
+            stream.write(row * len(block) % tuple(block.ravel().tolist()))
+
+
+def measure(python, code, path, repeats):
+    """The least seconds and megabytes, or None if the library is absent."""
+    if subprocess.run([python, "-c", code[0]], capture_output=True).returncode:
+        return None
+    command = [python, "-c", MEASURE.format(*code), path]
+    runs = [subprocess.check_output(command, text=True).split() for _ in range(repeats)]
+    return np.array(runs, float).min(axis=0)
+
+
+def run_case(name, folder, flags):
+    """Print a case's figures and tell whether they are within the limits."""
+    file, spread, weighted = CASES[name]
+    path, figures = Path(folder, file), []
+    for edges in (flags.edges // 4, flags.edges):
+        write_case(path, edges, spread, weighted)
+        figures.append(measure(sys.executable, OURS, path, flags.repeats))
+    python, code, limit = (
+        (flags.graph_tool, GRAPH_TOOL, 2) if name == "gt" else (sys.executable, PANDAS, 1.5)
+    )
+    rival = measure(python, code, path, flags.repeats)
+    (seconds, memory), growth = figures[1], figures[1] / figures[0]
+    line = f"{name:9} {seconds:5.2f} s {memory:5.0f} MB"
+    line += f"  growth: time {growth[0]:.1f}, memory {growth[1]:.1f}"
+    if rival is not None:
+        line += f"  {code[0].split()[1]} {rival[0]:.2f} s {rival[1]:.0f} MB"
+        line += f"  ratio {seconds / rival[0]:.2f} (limit {limit})"
+    print(line, flush=True)
+    return growth.max() <= GROWTH_LIMIT and (rival is None or seconds <= limit * rival[0])
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
+    parser.add_argument("--edges", type=int, default=10_000_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--graph-tool", default=sys.executable, metavar="PYTHON")
+    flags = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        met = [run_case(name, folder, flags) for name in flags.cases or CASES]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import pickle
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Generator
-from concurrent.futures import Executor, as_completed
-from contextlib import closing
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from functools import partial
 from itertools import chain, islice, repeat
 from operator import attrgetter
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from hmap_core.codelength import Scored
 from hmap_core.search import Job, run_trial
+from hmap_core.search.restarts import Finished, Runner
+from hmap_core.search.trial import Trial
 
-Finished = Callable[[int, float, Callable[[], Scored]], None]
 # Each trial's codelength, its index and the future of its tree, as it ends. Closing the generator
 # cancels the rest.
 Ended = Generator[tuple[float, int, Any], None, None]
 
 
-def remote_runner(executor: Any) -> Callable[[Job, int, Finished], None]:
+def remote_runner(executor: Any) -> Runner:
     """A function that runs a job's trials on the executor and reports each one as it ends."""
     distributed = sys.modules.get("distributed")
     if isinstance(executor, Executor):
@@ -53,15 +56,28 @@ def _run(start: Callable[[Job, int], Ended], job: Job, trials: int, finished: Fi
 
 
 def _on_pool(pool: Executor, job: Job, trials: int) -> Ended:
-    pending = {}
+    """A trial that has begun can be stopped on a thread, but not in another process."""
+    stop = threading.Event() if isinstance(pool, ThreadPoolExecutor) else None
+    pending: dict[Future[Scored], int] = {}
+    done: SimpleQueue[Future[Scored]] = SimpleQueue()
     try:
         for index in range(trials):
-            pending[pool.submit(run_trial, job, index)] = index
-        for tree in as_completed(pending):
-            yield tree.result().codelength, pending.pop(tree), tree
+            tree = pool.submit(_stoppable_trial, job, index, stop)
+            pending[tree] = index
+            tree.add_done_callback(done.put)
+        while pending:
+            with suppress(Empty):  # Without a timeout, some platforms would hold Ctrl-C back.
+                tree = done.get(timeout=0.2)
+                yield tree.result().codelength, pending.pop(tree), tree
     finally:
         for tree in pending:
             tree.cancel()
+        if stop is not None:
+            stop.set()
+
+
+def _stoppable_trial(job: Job, index: int, stop: threading.Event | None) -> Scored:
+    return Trial(job, index, stop).run()
 
 
 def _on_dask(client: Any, job: Job, trials: int) -> Ended:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from hmap_plugins._network import Origin
 
 MAX_LEVELS = 1_000
 _ROUNDING = 2e-5  # Infomap writes six digits.
+# A hierarchy's summary computes with these.
+_OPTION_TYPES = {"seed": (int,), "trials": (int,), "effort": (str,), "markov_time": (float, int)}
 
 Steps = tuple[int, ...]
 
@@ -39,6 +41,14 @@ def as_flow(text: str | float) -> float:
     if not -1e-9 < flow < 1e300:
         raise ValueError(f"expected a flow, a number of at least 0, found {str(text)[:40]!r}")
     return max(flow, 0.0)
+
+
+def as_options(saved: dict[str, Any]) -> dict[str, Any]:
+    """The options of a run, from JSON."""
+    for name, types in _OPTION_TYPES.items():
+        if name in saved and type(saved[name]) not in types:
+            raise ValueError(f'the option "{name}" should be of type {types[0].__name__}')
+    return {name: tuple(it) if isinstance(it, list) else it for name, it in saved.items()}
 
 
 def assemble(rows: list[Row]) -> tuple[Record, dict[Steps, int]]:

@@ -9,7 +9,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from hmap_formats._hierarchies.assemble import Row, Steps, as_flow, assemble, by_falling_flow
+from hmap_formats._hierarchies.assemble import (
+    Row,
+    Steps,
+    as_flow,
+    as_options,
+    assemble,
+    by_falling_flow,
+)
 from hmap_formats._hierarchies.ftree_links import with_links
 from hmap_formats._hierarchies.lines import Line, each_parsed, split_lines
 from hmap_plugins._hierarchy import Record
@@ -20,7 +27,7 @@ _NAME = re.compile(r'name ([0-9]{1,18}) "(.*)"')
 _FACTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "ours": (r"(hmap-plugins) \S+", bool),
     "interrupted": (r"(interrupted):.*", bool),
-    "options": (r"options (\{.*\})", json.loads),
+    "options": (r"options (\{.*\})", lambda text: as_options(json.loads(text))),
     "nodes": (r"nodes ([0-9]+)", int),
     "depth": (r"partitioned into ([0-9]+) levels.*", int),
     "codelength": (r"codelength (\S+) bits", as_flow),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hmap_core.tree import Tree
-from hmap_formats._hierarchies.assemble import MAX_LEVELS, Row, as_flow, assemble
+from hmap_formats._hierarchies.assemble import MAX_LEVELS, Row, as_flow, as_options, assemble
 from hmap_formats._hierarchies.json_out import FORMAT, VERSION
 from hmap_formats._hierarchies.node_ids import unpack_nodes
 from hmap_plugins._hierarchy import Arcs, Record
@@ -79,7 +79,6 @@ def _ours(fields: _Fields) -> Record:
         for key in ("module_enter_flow", "module_exit_flow")
     )
     links = None if fields.is_null("link_flow") else _links(fields, tree)
-    options = fields.get("options", dict)
     return Record(
         tree=tree,
         nodes=nodes,
@@ -89,8 +88,8 @@ def _ours(fields: _Fields) -> Record:
         directed=directed,
         enter_flow=enter_flow,
         exit_flow=exit_flow,
-        arcs=None if links is None else partial(_both_ways if directed is False else tuple, links),
-        options={key: tuple(it) if isinstance(it, list) else it for key, it in options.items()},
+        arcs=None if links is None else partial(_arcs, links, directed),
+        options=as_options(fields.get("options", dict)),
         trial_codelengths=tuple(fields.flows("trial_codelengths", None).tolist()),
         interrupted=fields.get("interrupted", bool),
         origin=_origin(fields, len(nodes)),
@@ -126,8 +125,10 @@ def _links(fields: _Fields, tree: Tree) -> Arcs:
     return source, target, flow
 
 
-def _both_ways(links: Arcs) -> Arcs:
-    """Undirected links as arcs, in the order that a search gives them, so that sums are equal."""
+def _arcs(links: Arcs, directed: bool | None) -> Arcs:
+    """Undirected links go both ways, in the order that a search gives, so that sums are equal."""
+    if directed is not False:
+        return links
     source, target = np.append(links[0], links[1]), np.append(links[1], links[0])
     order = np.argsort(source.astype(np.int64) << 32 | target, kind="stable")
     return source[order], target[order], np.append(links[2], links[2])[order]

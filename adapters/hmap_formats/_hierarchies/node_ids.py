@@ -84,10 +84,10 @@ def _pack(node: Any) -> Any:
 
 
 def _unpack(value: Any) -> Hashable:
-    if not isinstance(value, dict | list):
+    if type(value) not in (dict, list):
         return value
     try:
-        ((key, packed),) = dict(value).items()
+        ((key, packed),) = value.items()
         node = _KINDS[key].unpack(packed)
         hash(node)
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError):

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.patches import Rectangle
 
-from hmap_plugins._pictures._outline import Piece, counted, percent
+from hmap_plugins._pictures._outline import SEPARATOR, Piece, counted, percent
 from hmap_plugins._pictures._scene import Scene
 from hmap_plugins._pictures._text import MUTED, Line, Typesetter
 
 _NARROWEST = 0.003  # As a share of the width; narrower submodules are gathered.
+_EMPTIEST = 0.03  # The share of a row that its bars must cover.
 _PADDING = 2.0
 
 
@@ -24,10 +25,10 @@ class Bar(NamedTuple):
 
 
 def bar_rows(scene: Scene) -> list[list[Bar]]:
-    """The bars of each level, down to the last that has a module wide enough to see."""
+    """The bars of each level, down to the last that has something to show."""
     rows = [[bar._replace(rank=rank) for rank, bar in enumerate(_side_by_side(scene.pieces, 0, 0))]]
     least = _NARROWEST * scene.weight
-    while True:
+    while len(rows) < scene.style.max_levels:
         row = [
             bar
             for piece, left, rank in rows[-1]
@@ -36,9 +37,13 @@ def bar_rows(scene: Scene) -> list[list[Bar]]:
                 scene.outline.pieces(piece.module, piece.submodules, least), left, rank
             )
         ]
-        if all(bar.piece.gathered for bar in row):
-            return rows
+        if (
+            sum(bar.piece.weight for bar in row if not bar.piece.gathered)
+            < _EMPTIEST * scene.weight
+        ):
+            break
         rows.append(row)
+    return rows
 
 
 def draw_bars(scene: Scene, text: Typesetter, width: float, height: float) -> None:
@@ -82,7 +87,7 @@ def _label(scene: Scene, piece: Piece, text: Typesetter, room: float, most: int)
     """As much of a bar's name, share and number of submodules as fits."""
     if room < text.size / 2:
         return []
-    names = [", ".join(piece.names[:count]) for count in (2, 1)]
+    names = [SEPARATOR.join(piece.names[:count]) for count in (2, 1)]
     name = _first_to_fit([Line(name) for name in names], text, room)
     name = name or text.shortened(Line(piece.names[0]), room, least=5)
     share = percent(piece.weight / scene.whole)

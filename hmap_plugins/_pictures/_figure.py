@@ -16,7 +16,7 @@ from hmap_plugins._pictures._scene import Scene
 from hmap_plugins._pictures._text import Line, Typesetter, missing_glyphs_ignored, without_font
 
 _PAINTERS = {"bars": draw_bars, "map": draw_map}
-_WIDTH, _MAP_HEIGHT, _MARGIN = 640, 380, 10  # In points.
+_WIDTH, _MAP_HEIGHT, _MARGIN = 640, 370, 10  # In points.
 # Text stays text that can be searched and edited, and one hierarchy always gives one file.
 _FILE_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "0"}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -56,12 +56,10 @@ def write_image(hierarchy: Hierarchy, stream: BinaryIO, kind: str) -> None:
 
 
 def _heights(scene: Scene, kinds: list[str]) -> list[float]:
-    """The height in points that each picture would like, with the title above the first."""
+    """The height in points that each picture would like, with room for a title above it."""
     size = scene.style.font_size
     rows = len(bar_rows(scene)) if scene.pieces else 1
-    heights = [3.7 * size * rows if kind == "bars" else _MAP_HEIGHT for kind in kinds]
-    heights[0] += 2.6 * size
-    return heights
+    return [2.6 * size + (3.7 * size * rows if kind == "bars" else _MAP_HEIGHT) for kind in kinds]
 
 
 def _new_axes(scene: Scene, kinds: list[str], new_figure: Callable[..., Figure]) -> list[Any]:
@@ -96,8 +94,8 @@ def _paint(scene: Scene, kinds: list[str], axes: list[Any]) -> None:
         ax.set_axis_off()
         text = Typesetter(ax, scene.style.font_size)
         title = text.shortened(Line(scene.title(), bold=True), width)
-        room = 2 * text.leading if ax is axes[0] and height > 3 * text.leading else 0
-        if title and room:
+        room = 2 * text.leading if height > 3 * text.leading else 0
+        if title and room and ax is axes[0]:
             text.write([title], 0, height - 0.75 * text.leading, "left")
         if scene.pieces:
             _PAINTERS[kind](scene, text, width, height - room)

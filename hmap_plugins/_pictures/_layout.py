@@ -34,7 +34,7 @@ def arrange(
     return centres, radii * min(1, 0.9 * apart[np.triu_indices(len(radii), 1)].min())
 
 
-def distance_to_links(points: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+def _distance_to_links(points: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """From each point (rows) to each straight link (columns)."""
     along, offset = heads - tails, points[:, None] - tails
     share = (offset * along).sum(axis=2) / np.maximum((along**2).sum(axis=1), 1e-12)
@@ -72,7 +72,7 @@ def _embedded(lengths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 def _spread(points: np.ndarray, radii: np.ndarray, space: float, frame: np.ndarray) -> np.ndarray:
     """Stretch points over the frame, then push apart the circles that are too close."""
     points = points if frame[0] >= frame[1] else points[:, ::-1]
-    edge = np.minimum(radii[:, None] + 0.4 * space, frame / 2)
+    edge = np.minimum(radii[:, None] + np.array([0.7, 0.4]) * space, frame / 2)  # For labels.
     span = np.maximum(np.ptp(points, axis=0), 0.2 * np.ptp(points))
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     points = frame / 2 + (points - middle) / span * (frame - 2 * edge)
@@ -87,7 +87,7 @@ def _spread(points: np.ndarray, radii: np.ndarray, space: float, frame: np.ndarr
 def _clutter(centres: np.ndarray, radii: np.ndarray, flows: np.ndarray, space: float) -> float:
     """The ink that links take, with more for each circle that one passes behind."""
     tail, head = np.nonzero(np.triu(flows))
-    behind = distance_to_links(centres, centres[tail], centres[head]) < radii[:, None] + space / 8
+    behind = _distance_to_links(centres, centres[tail], centres[head]) < radii[:, None] + space / 8
     lengths = _distances(centres)[tail, head] + 4 * space * (behind.sum(axis=0) - 2)
     return float(np.sqrt(flows[tail, head]) @ lengths)
 

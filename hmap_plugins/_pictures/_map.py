@@ -17,7 +17,10 @@ from hmap_plugins._pictures._text import MUTED, Line, Typesetter
 
 _LINK_COLOUR = np.array([0.42, 0.47, 0.54])
 _THINNEST = 0.4
-_BEND = 0.13
+_HEED_OTHER = 0.12
+# Bends to try, the best first. Arrows keep to their right, clear of the arrow back.
+_ARROW_BENDS = (0.13, 0.2, 0.07, 0.28, 0.36)
+_LINE_BENDS = (0.05, -0.05, 0.13, -0.13, 0.22, -0.22, 0.32, -0.32)
 _LONGEST_NAME = 15  # In units of the font size.
 
 
@@ -25,11 +28,14 @@ def draw_map(scene: Scene, text: Typesetter, width: float, height: float) -> Non
     """Fill axes of a size in points."""
     flows, directed = _flows(scene), scene.outline.record.directed is not False
     flows = flows if directed else np.triu(flows + flows.T)
-    shown = _largest(flows, scene.style.max_links)
+    # "Other" is linked to everything, which says little: its links must not shape the map.
+    heed = np.array([_HEED_OTHER if piece.gathered else 1 for piece in scene.pieces])
+    chosen = _largest(flows * np.outer(heed, heed), scene.style.max_links)
+    shown = np.where(chosen > 0, flows, 0)
     key = _key(scene, shown, int(np.count_nonzero(flows)), directed)
     height = _write_key(key, text, width, height)
     frame, weights = np.array([width, height]), np.array([piece.weight for piece in scene.pieces])
-    centres, radii = arrange(weights, shown + shown.T, frame)
+    centres, radii = arrange(weights, chosen + chosen.T, frame)
     marks = _draw_links(scene, text.ax, (centres, radii), shown, directed)
     labeller = Labeller(text, frame, (centres, radii), marks)
     for rank, piece in enumerate(scene.pieces):
@@ -83,11 +89,13 @@ def _draw_links(
 ) -> np.ndarray:
     """Draw the links, the largest on top. Returns points along them, with the ink at each."""
     centres, radii = circles
-    widest, marks = min(11.0, 0.7 * radii.mean()), [np.empty((0, 3))]
+    marks = [np.empty((0, 3))]
+    # Many equal links get thinner, so that together they take no more ink than a few.
+    widest = min(11.0, 0.7 * radii.mean(), 60 * flows.max() / (flows.sum() or 1))
     for tail, head in sorted(np.argwhere(flows).tolist(), key=lambda ends: flows[*ends]):
         share = flows[tail, head] / flows.max()
         width = max(widest * share, _THINNEST)
-        curve = _curve(centres[tail], centres[head], _BEND if directed else _BEND / 2)
+        curve = _route(circles, tail, head, _ARROW_BENDS if directed else _LINE_BENDS)
         clear = np.linalg.norm(curve[:, None] - centres[[tail, head]], axis=2) > radii[[tail, head]]
         faint = scene.pieces[tail].gathered or scene.pieces[head].gathered
         colour = 1 - (1 - _LINK_COLOUR) * (0.25 if faint else 0.45 + 0.55 * share**0.5)
@@ -100,8 +108,23 @@ def _draw_links(
     return np.concatenate(marks)
 
 
+def _route(
+    circles: tuple[np.ndarray, np.ndarray], tail: int, head: int, bends: tuple[float, ...]
+) -> np.ndarray:
+    """The curve that passes behind the least of other circles, and keeps among them."""
+    centres, radii = circles
+    low, high = (centres.T - radii).min(axis=1), (centres.T + radii).max(axis=1)
+
+    def hidden(curve: np.ndarray) -> float:
+        depth = np.maximum(radii + 5 - np.linalg.norm(curve[:, None] - centres, axis=2), 0)
+        astray = np.abs(curve - np.clip(curve, low, high))
+        return np.delete(depth, [tail, head], axis=1).sum() + astray.sum()
+
+    return min((_curve(centres[tail], centres[head], bend) for bend in bends), key=hidden)
+
+
 def _curve(tail: np.ndarray, head: np.ndarray, bend: float) -> np.ndarray:
-    """Evenly timed points on a parabola that bends to its right, clear of the link back."""
+    """Evenly timed points on a parabola that bends to its right by a share of its length."""
     along = head - tail
     control = (tail + head) / 2 + bend * np.array([along[1], -along[0]])
     time = np.linspace(0, 1, 401)[:, None]
@@ -131,5 +154,4 @@ def _label_choices(scene: Scene, piece: Piece, text: Typesetter) -> Iterator[lis
     yield [*names, Line(share, colour=MUTED)]
     yield [names[0], Line(share, colour=MUTED)]
     yield names[:1]
-    if short := text.shortened(names[0], room / 3):
-        yield [short]
+    yield from ([short] for part in (2, 3) if (short := text.shortened(names[0], room / part)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 
 from hmap_plugins._hierarchy import Hierarchy
-from hmap_plugins._pictures._outline import Outline, Piece, counted, headline, percent
+from hmap_plugins._pictures._outline import SEPARATOR, Outline, Piece, counted, headline, percent
 
 _ROWS = 10
 _LONGEST_NAME = 40
@@ -33,7 +33,7 @@ def _cells(outline: Outline, piece: Piece) -> tuple[str, ...]:
     names = [n if len(n) <= _LONGEST_NAME else f"{n[:_LONGEST_NAME]}…" for n in piece.names]
     exits = outline.record.exit_flow
     leaves = "" if exits is None else percent(exits[piece.module])
-    return str(piece.key), ", ".join(names), size, f"{piece.submodules:,}", flow, leaves
+    return str(piece.key), SEPARATOR.join(names), size, f"{piece.submodules:,}", flow, leaves
 
 
 def _row(tag: str, cells: tuple[str, ...]) -> str:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from hmap_plugins._hierarchy import Hierarchy
 
 # Light enough for black text, and ordered so that neighbours differ.
 PALETTE = (
-    *("#7fb2dc", "#f4b266", "#8cc98a", "#ee9090", "#b7a1d9"),
-    *("#6fcac5", "#e8d26b", "#eda6cd", "#c4a48a", "#b5cc6a"),
+    *("#7fb2dc", "#f4b266", "#8cc98a", "#ee9090", "#b7a1d9", "#6fcac5"),
+    *("#e8d26b", "#eda6cd", "#c4a48a", "#b5cc6a", "#a3aef0", "#a9e2c3"),
 )
+SEPARATOR = " · "  # Between names, which often have commas of their own.
 _NAMES = 3
 
 
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
     size: int
     module: int | None = None
     submodules: int = 0
-    key: Hashable = None  # What `Hierarchy.links` calls it.
+    key: Any = None  # What `Hierarchy.links` calls it.
     gathered: int = 0
 
 

@@ -11,45 +11,49 @@ from matplotlib.colors import is_color_like, to_rgb
 
 from hmap_plugins._hierarchy import Hierarchy
 from hmap_plugins._options import at_least
-from hmap_plugins._pictures._outline import PALETTE, Outline, Piece, counted, headline
+from hmap_plugins._pictures._outline import PALETTE, SEPARATOR, Outline, Piece, counted, headline
 
 _GREY = "#d9d9d9"
-_LEAST_SHARE = 0.001  # As in the paper's Figure 2.
+_LEAST_SHARE = 0.002  # Of the largest child; smaller ones would be specks.
 
 
 class Style(NamedTuple):
     """The keyword arguments of `Hierarchy.plot`."""
 
-    max_modules: int = 15
+    max_modules: int = 12
     max_links: int = 30
+    max_levels: int = 4
     font_size: float = 8
     colors: Sequence[Any] = PALETTE
 
 
 class Scene:
-    """A module with its largest children. A module with one submodule is shown as that one."""
+    """A module with its largest children. If only one would show, the scene moves into it."""
 
     def __init__(self, hierarchy: Hierarchy, path: Sequence[int], style: Mapping[str, Any]) -> None:
         self.style = _checked(style)
         self.path, self.module = tuple(path), hierarchy._module_at(path)
+        self._part = bool(self.path)
         self.outline = outline = Outline(hierarchy)
-        while len(children := outline.tree.children(self.module)) == 1:
-            self.path, self.module = (*self.path, 0), children[0]
+        self.pieces = self._pieces()
+        while self.pieces and (first := self.pieces[0]).module is not None and first.size > 1:
+            if sum(piece.weight for piece in self.pieces[1:]) > _LEAST_SHARE * first.weight:
+                break
+            self.path, self.module = (*self.path, first.key), first.module
+            self.pieces = self._pieces()
         self.has_flow = bool(outline.flow[self.module] > 0)
         weights = outline.flow if self.has_flow else outline.size
         self.weight, self.whole = float(weights[self.module]), float(weights[0])
-        self.pieces = outline.pieces(
-            self.module, self.style.max_modules, _LEAST_SHARE * self.weight
-        )
-        self.noun = "module" if children else "node"
+        self.noun = "module" if outline.tree.children(self.module) else "node"
         self.measure = "flow" if self.has_flow else "nodes"
 
     def title(self) -> str:
         """What is shown, in one line."""
         size = int(self.outline.size[self.module])
-        if size == self.outline.size[0]:
-            return headline(self.outline.hierarchy) + (", one module" if self.path else "")
-        names = ", ".join(self.outline.names(self.module))
+        if not self._part:
+            inside = f"; inside module {self.path}" if self.path else ""
+            return headline(self.outline.hierarchy) + inside
+        names = SEPARATOR.join(self.outline.names(self.module))
         return f"Module {self.path}, {counted(size, 'node')}: {names}"
 
     def colour(self, piece: Piece, rank: int, paler: float = 0.0) -> tuple[float, float, float]:
@@ -58,12 +62,18 @@ class Scene:
         base = np.array(to_rgb(_GREY if piece.gathered else colors[rank % len(colors)]))
         return tuple(base + (1 - base) * paler)
 
+    def _pieces(self) -> list[Piece]:
+        largest = self.outline.pieces(self.module, 1)
+        least = _LEAST_SHARE * largest[0].weight if largest else 0.0
+        return self.outline.pieces(self.module, self.style.max_modules, least)
+
 
 def _checked(given: Mapping[str, Any]) -> Style:
     for name in given.keys() - Style._fields:
         raise TypeError(f"plot has no option {name!r}; its styles are {', '.join(Style._fields)}")
     style = Style(**given)
     at_least("max_modules", style.max_modules, 1)
+    at_least("max_levels", style.max_levels, 1)
     at_least("max_links", style.max_links, 0)
     if not isinstance(style.font_size, Real) or not 1 <= float(style.font_size) <= 100:
         raise ValueError(f"font_size must be from 1 to 100 points, got {style.font_size!r}")

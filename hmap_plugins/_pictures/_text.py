@@ -13,10 +13,11 @@ from matplotlib import font_manager, rcParams
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-INK, MUTED = "#1c1c1c", "#555555"
+INK, MUTED = "#1c1c1c", "#484848"
 _LEADING = 1.3
 _SLACK = 1.06  # Hinting makes text on a screen a little wider than its outline.
 _LONGEST = 200
+_VEIL = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
 
 
 class Line(NamedTuple):
@@ -52,11 +53,13 @@ class Typesetter:
             kept = min(kept - 1, int(kept * room / width) + 1)
             if kept < least:
                 return None
-            line = line._replace(text=f"{text[:kept].rstrip(' ,')}…")
+            line = line._replace(text=f"{text[:kept].rstrip(' ,·')}…")
         return line
 
-    def write(self, lines: Sequence[Line], x: float, y: float, align: str = "center") -> None:
-        """Set a label whose middle is at height y."""
+    def write(
+        self, lines: Sequence[Line], x: float, y: float, align: str = "center", veil: bool = False
+    ) -> None:
+        """Set a label whose middle is at height y. A veil fades the links behind it."""
         top = y + self.leading * len(lines) / 2
         for number, line in enumerate(lines):
             text = _printable(line.text)
@@ -68,6 +71,7 @@ class Typesetter:
                 fontproperties=self._font(text, line.bold),
                 horizontalalignment=align,
                 verticalalignment="baseline",
+                bbox=_VEIL if veil else None,
                 parse_math=False,
                 usetex=False,
                 in_layout=False,
@@ -76,7 +80,7 @@ class Typesetter:
     def _font(self, text: str, bold: bool) -> FontProperties:
         spare = sorted({family for letter in text if (family := _family_with(letter))})
         families = [*rcParams["font.family"], *spare]
-        return FontProperties(families, weight="bold" if bold else "normal", size=self.size)
+        return FontProperties(family=families, weight="bold" if bold else "normal", size=self.size)
 
 
 @contextmanager

@@ -40,7 +40,7 @@ function leaders(module) {
 
 function nameOf(module, most = 3) {
   if (module === 0) return "Network";
-  return leaders(module).slice(0, most).map((node) => nodes.name[node]).join(", ");
+  return leaders(module).slice(0, most).map((node) => nodes.name[node]).join(" · ");
 }
 
 function homeOf(node) {

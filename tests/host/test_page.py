@@ -1,0 +1,138 @@
+import re
+
+import numpy as np
+import pytest
+from selenium.webdriver import Keys
+from selenium.webdriver.common.by import By
+
+import browser
+import hmap_plugins as hmap
+
+pytestmark = pytest.mark.skipif(bool(browser.MISSING), reason=browser.MISSING)
+
+AWKWARD = [
+    "</script><script>document.title='ran'</script>",
+    "<!--<script>",
+    "<img src=x onerror=\"document.title='ran'\">",
+    "$data ${x} &amp; \\ \u2028 東京",
+]
+
+
+@pytest.fixture(scope="module")
+def driver():
+    with browser.chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def planted():
+    return hmap.generate(3000, seed=1)[1]
+
+
+class Page:
+    """The page as its reader uses it."""
+
+    def __init__(self, driver, h, path):
+        h.write(path)
+        self.driver = driver
+        driver.get(path.as_uri())
+
+    def texts(self, selector):
+        # A click changes the address first and the page in a later task, so wait for a frame.
+        return self.driver.execute_async_script(
+            "const [selector, done] = arguments; requestAnimationFrame(() => setTimeout(() =>"
+            "done([...document.querySelectorAll(selector)].map((found) => found.textContent))))",
+            selector,
+        )
+
+    def click(self, selector, position=0):
+        self.texts(selector)
+        self.driver.find_elements(By.CSS_SELECTOR, selector)[position].click()
+
+    def search(self, *keys):
+        box = self.driver.find_element(By.ID, "search")
+        box.clear()
+        box.send_keys(*keys)
+
+    def figures(self):
+        values = (text.replace(",", "").removesuffix("%") for text in self.texts("dd"))
+        return dict(zip(self.texts("dt"), values, strict=True))
+
+    def shows(self, module):
+        expected = {
+            "Flow": 100 * module.flow,
+            "Exit flow": 100 * module.exit_flow,
+            "Enter flow": 100 * module.enter_flow,
+            "Nodes": module.size,
+            "Submodules": module.submodules,
+        }
+        found = {name: float(value) for name, value in self.figures().items()}
+        return found == pytest.approx(expected, rel=0.005)
+
+
+@pytest.fixture
+def open_page(driver, tmp_path):
+    yield lambda h: Page(driver, h, tmp_path / "map.html")
+    assert driver.get_log("browser") == []  # No error, and no request that the page blocked.
+
+
+def test_clicks_go_into_modules_and_the_breadcrumb_goes_back(open_page, planted):
+    page, modules = open_page(planted), {module.path: module for module in planted.modules()}
+    assert page.figures()["Nodes"] == "3000"
+    page.click("#submodules tbody a", 1)
+    assert page.shows(modules[1,])
+    page.click("#bars a", 2)
+    assert page.shows(modules[1, 2])
+    assert len(page.texts("#breadcrumb a")) == 3
+    page.click("#breadcrumb a", 1)
+    assert page.shows(modules[1,])
+    page.driver.back()
+    assert page.shows(modules[1, 2])
+
+
+def test_a_module_lists_its_nodes_by_falling_flow_a_few_at_a_time(open_page, planted):
+    page = open_page(planted)
+    page.click("#submodules tbody a")
+    assert len(page.texts("#nodes tbody a")) == 20
+    page.click("#nodes button")
+    listed = list(map(int, page.texts("#nodes tbody a")))
+    inside = planted.labels() == 0
+    assert inside[listed].all()
+    assert planted.flow[listed].tolist() == sorted(planted.flow[inside], reverse=True)[:40]
+    assert page.texts("#breadcrumb a")[-1] == f"{listed[0]} · {listed[1]}"
+
+
+def test_search_leads_to_the_module_of_a_node(open_page, planted):
+    page, modules = open_page(planted), {module.path: module for module in planted.modules()}
+    for node in (1, 2999, int(planted.flow.argmin())):
+        page.search(str(node), Keys.ENTER)
+        assert page.texts(".found a") == [str(node)]
+        assert page.shows(modules[planted.paths()[node]])
+    page.search("nobody")
+    assert page.texts("#matches *") == ["No node has that name"]
+
+
+def test_names_stay_text(open_page):
+    page = open_page(hmap.partition(hmap.Network.from_edges(*np.triu_indices(4, 1), nodes=AWKWARD)))
+    assert sorted(page.texts("#nodes tbody a")) == sorted(AWKWARD)
+    page.search("</SCRIPT>")
+    page.click("#matches a")
+    assert page.texts(".found a") == AWKWARD[:1]
+    assert (page.driver.title, page.texts("img"), len(page.texts("script"))) == ("map", [], 2)
+
+
+def test_the_page_refers_to_nothing_outside_itself(open_page, planted, tmp_path):
+    page = open_page(planted)
+    assert page.driver.execute_script("return performance.getEntriesByType('resource')") == []
+    assert not re.search(r"https?:|src=|url\(|@import", (tmp_path / "map.html").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("nodes", [0, 1, 400])
+def test_networks_without_links_open(open_page, nodes):
+    figures = open_page(hmap.partition(np.zeros((nodes, nodes)))).figures()
+    assert figures["Nodes"] == figures["Submodules"] == str(nodes)
+
+
+def test_flows_that_a_file_lacks_show_as_a_dash(open_page, planted, tmp_path):
+    planted.write(tmp_path / "saved.clu")
+    assert open_page(hmap.load(tmp_path / "saved.clu")).figures()["Exit flow"] == "–"

@@ -18,7 +18,10 @@ hookimpl = pluggy.HookimplMarker("hmap_plugins")
 
 @hookspec
 def hmap_describe() -> Mapping[str, Sequence[str]] | None:
-    """List what the plugin handles, under the keys "accepts", "reads", "loads" and "writes"."""
+    """List what the plugin handles, under the keys "accepts", "reads", "loads" and "writes".
+
+    An error for a file whose extension is listed reaches the caller, and no other plugin tries it.
+    """
 
 
 @hookspec(firstresult=True)

@@ -32,7 +32,8 @@ def linkage(hierarchy: Hierarchy) -> np.ndarray:
             rows[done:end, 0], rows[done:end, 1] = members[left], members[right]
             sizes[size + done : size + end] = sizes[members[left]] + sizes[members[right]]
             members[left], done = np.arange(size + done, size + end), end
-        rows[first:done, 2] = height + np.arange(1, done - first + 1) / (done - first + 1)
+        # A narrow band, so that a drawing shows the levels and not the arbitrary order within.
+        rows[first:done, 2] = height + np.linspace(0.8, 0.9, done - first)
         completed, leader = np.unique(modules, return_index=True)
         cluster[completed] = members[leader]
     rows[:, 3] = sizes[size:]

@@ -34,8 +34,11 @@ def hmap_to_network(graph: Any, weight: Any, directed: bool | None) -> Network |
         if weight_column is None and weight != "weight":
             raise ValueError(f"the table has no column {weight!r}, only {list(graph.columns)}")
         weight = None if weight_column is None else graph.iloc[:, weight_column].to_numpy()
-    source, target = (_complete(graph.iloc[:, at]) for at in _end_columns(graph, weight_column))
-    ends, nodes = _numbered(source, target)
+    columns = [graph.iloc[:, at] for at in _end_columns(graph, weight_column)]
+    ends, nodes = _numbered(*columns)
+    if ends.min(initial=0) < 0:
+        side, row = divmod(int(ends.argmin()), len(graph))
+        raise ValueError(f"row {graph.index[row]} has no node in column {columns[side].name!r}")
     tails, heads = np.split(ends, 2)
     return Network.from_edges(tails, heads, weight, directed=bool(directed), nodes=nodes)
 
@@ -63,15 +66,8 @@ def _end_columns(table: Any, weight_column: int | None) -> list[int]:
     return others
 
 
-def _complete(ends: Any) -> Any:
-    missing = ends.isna().to_numpy()
-    if missing.any():
-        raise ValueError(f"row {ends.index[missing.argmax()]} has no node in column {ends.name!r}")
-    return ends
-
-
 def _numbered(source: Any, target: Any) -> tuple[np.ndarray, list[Hashable]]:
-    """The sources' and then the targets' positions, in a node order that ignores row order."""
+    """The sources' and then the targets' positions, or -1 where missing, and the node ids."""
     import pandas as pd
 
     if source.dtype != target.dtype:  # A common numeric type could round large ids together.
@@ -79,10 +75,19 @@ def _numbered(source: Any, target: Any) -> tuple[np.ndarray, list[Hashable]]:
     ends = pd.concat([source, target], ignore_index=True)
     if isinstance(ends.dtype, pd.CategoricalDtype):
         return ends.cat.codes.to_numpy(), ends.cat.categories.tolist()
-    codes, found = ends.factorize()
+    kind = None if ends.dtype.kind in "iuf" else object  # NumPy would turn dates into integers.
+    # By default the hash table has room for every row, and then misses the processor's cache.
+    codes, found = pd.factorize(np.asarray(ends, kind), size_hint=1024)
+    order = _sorting(found)
+    return np.append(np.argsort(order), -1)[codes], found[order].tolist()
+
+
+def _sorting(found: np.ndarray) -> Any:
+    """An order of the nodes that does not depend on the order of the rows."""
+    if found.dtype != object:
+        return np.argsort(found)
     ids = found.tolist()
     try:
-        order = found.argsort()
+        return sorted(range(len(ids)), key=ids.__getitem__)
     except TypeError:
-        order = np.argsort([f"{type(node).__name__} {node!r}" for node in ids])
-    return np.argsort(order)[codes], [ids[at] for at in order.tolist()]
+        return sorted(range(len(ids)), key=lambda at: (type(ids[at]).__name__, repr(ids[at])))

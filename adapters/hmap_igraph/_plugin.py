@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Hashable, Sequence
 from itertools import chain
 from typing import Any
@@ -23,7 +24,7 @@ def hmap_to_network(graph: Any, weight: Any) -> Network | None:
         return None
     if isinstance(weight, str):
         weight = edge_weights(graph, weight)
-    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+    ends = np.asarray(array("Q", chain.from_iterable(graph.get_edgelist())))
     return Network.from_edges(
         ends[0::2], ends[1::2], weight, directed=graph.is_directed(), nodes=_node_ids(graph)
     )
@@ -42,11 +43,15 @@ def hmap_attach(
     return True
 
 
-def edge_weights(graph: Any, name: str) -> list[Any] | None:
+def edge_weights(graph: Any, name: str) -> Sequence[Any] | None:
     """An edge attribute's values. igraph holds None for an edge that lacks it, which weighs 1."""
     if name not in graph.es.attributes():
         return None
-    return [1 if value is None else value for value in graph.es[name]]
+    values = graph.es[name]
+    try:
+        return array("d", values)
+    except (TypeError, OverflowError):
+        return [1 if value is None else value for value in values]
 
 
 def _node_ids(graph: Any) -> Sequence[Hashable]:

@@ -1,0 +1,38 @@
+import numpy as np
+from scipy.cluster import hierarchy as scipy_hierarchy
+
+from hmap_core.tree import Tree
+from hmap_plugins._hierarchy import Hierarchy, Record
+from hmap_plugins._linkage import linkage
+
+
+def test_scipy_accepts_the_linkage_and_agrees_on_its_sizes(uneven):
+    rows = linkage(uneven)
+    assert scipy_hierarchy.is_valid_linkage(rows, throw=True)
+    assert (np.diff(rows[:, 2]) > 0).all()
+    _, clusters = scipy_hierarchy.to_tree(rows, rd=True)
+    assert [len(cluster.pre_order()) for cluster in clusters[62:]] == rows[:, 3].tolist()
+
+
+def test_a_whole_height_cuts_out_each_level(uneven, groups):
+    rows = linkage(uneven)
+    for level in range(uneven.depth - 1):
+        cut = scipy_hierarchy.fcluster(rows, uneven.depth - 1 - level, "distance")
+        assert groups(cut) == groups(uneven.labels(level))
+
+
+def test_one_module_and_one_node(hierarchy_of):
+    assert linkage(hierarchy_of([(0,)])).shape == (0, 4)
+    assert linkage(hierarchy_of([(0,), (0,)])).tolist() == [[0, 1, 0.8, 2]]
+
+
+def test_a_million_nodes_under_many_sibling_modules():
+    size, modules = 1_000_000, 50_000
+    tree = Tree(np.arange(size) % modules + 1, np.array([-1] + [0] * modules, np.int32))
+    rows = linkage(Hierarchy(Record(tree, range(size), np.full(size, 1 / size))))
+    assert np.array_equal(np.sort(rows[:, :2], axis=None), np.arange(2 * size - 2))
+    assert (rows[:, :2].max(axis=1) < size + np.arange(size - 1)).all()
+    assert (np.diff(rows[:, 2]) > 0).all()
+    assert (rows[:, 2] < 1).sum() == size - modules
+    assert rows[-1, 3] == size
+    assert rows[:, 3].sum() < 25 * size, "the mean depth of a node should be near log2(size)"

@@ -1,0 +1,114 @@
+"""Time each adapter against its library's quickest way of listing the edges and their weights.
+
+    python tests/benchmarks/conversion.py [--edges N] [--repeats R] [CASE ...]
+
+The limit is 1.5 times the listing, plus 0.2 s. The exit status is 1 if a case is over it. Cases
+whose library is absent are skipped.
+"""
+
+import argparse
+import sys
+import time
+from functools import partial
+
+import numpy as np
+
+from hmap_plugins._convert import as_network
+
+
+def igraph_case(size, source, target, weight):
+    import igraph
+
+    graph = igraph.Graph(size, np.column_stack((source, target)))
+    graph.es["weight"] = weight.tolist()
+    return graph, [lambda: (graph.get_edgelist(), graph.es["weight"])]
+
+
+def networkx_case(size, source, target, weight, kind="Graph", name=int):
+    import networkx as nx
+
+    nodes = np.array(list(map(name, range(size))), object)
+    graph = nx.empty_graph(nodes, getattr(nx, kind))
+    graph.add_weighted_edges_from(zip(nodes[source], nodes[target], weight.tolist(), strict=True))
+    # Without `iter`, `list` would first walk the whole view for its length.
+    return graph, [lambda: list(iter(graph.edges(data="weight")))]
+
+
+def sknetwork_case(size, source, target, weight):
+    from scipy.sparse import csr_matrix
+    from sknetwork.data import Dataset
+
+    matrix = csr_matrix((weight, (source, target)), shape=(size, size))
+    matrix = matrix + matrix.T
+    return Dataset(adjacency=matrix), [matrix.tocoo]
+
+
+def graphtool_case(size, source, target, weight):
+    import graph_tool
+
+    graph = graph_tool.Graph(directed=False)
+    graph.add_edge_list(np.column_stack((source, target)))
+    weights = graph.ep["weight"] = graph.new_edge_property("double", vals=weight)
+    return graph, [lambda: graph.get_edges([weights]), lambda: graph.get_edges([graph.edge_index])]
+
+
+def pandas_case(size, source, target, weight, name=int):
+    import pandas as pd
+
+    nodes = pd.Index(map(name, range(size)))
+    table = pd.DataFrame({"source": nodes[source], "target": nodes[target], "weight": weight})
+    return table, [lambda: [table[column].to_numpy() for column in table]]
+
+
+CASES = {
+    "igraph": igraph_case,
+    "networkx": networkx_case,
+    "networkx-directed": partial(networkx_case, kind="DiGraph"),
+    "networkx-multi": partial(networkx_case, kind="MultiGraph"),
+    "networkx-strings": partial(networkx_case, name=str),
+    "sknetwork": sknetwork_case,
+    "graphtool": graphtool_case,
+    "pandas": pandas_case,
+    "pandas-strings": partial(pandas_case, name=str),
+}
+
+
+def seconds(action, repeats):
+    """Processor time: the work is on one thread, and other programs then disturb it less."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        action()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def within_limit(name, edges, repeats):
+    rng, size = np.random.default_rng(0), max(edges // 10, 1)
+    try:
+        graph, listings = CASES[name](size, *rng.integers(size, size=(2, edges)), rng.random(edges))
+    except ModuleNotFoundError as error:
+        print(f"{name:18} skipped: {error}")
+        return True
+    listing = min(seconds(each, repeats) for each in listings)
+    conversion, limit = seconds(partial(as_network, graph), repeats), 1.5 * listing + 0.2
+    verdict = "" if conversion <= limit else "  over"
+    print(f"{name:18} {listing:9.3f} {conversion:12.3f} {limit:7.3f}{verdict}", flush=True)
+    return conversion <= limit
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
+    parser.add_argument("--edges", type=int, default=1_000_000)
+    parser.add_argument("--repeats", type=int, default=3, help="the quickest run counts")
+    args = parser.parse_args()
+    if unknown := set(args.cases) - set(CASES):
+        parser.error(f"unknown case {unknown.pop()!r}")
+    print(f"{'seconds':18} {'listing':>9} {'conversion':>12} {'limit':>7}")
+    results = [within_limit(name, args.edges, args.repeats) for name in args.cases or CASES]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

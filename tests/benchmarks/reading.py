@@ -2,10 +2,12 @@
 
     python tests/benchmarks/reading.py [--edges N] [--repeats R] [--graph-tool PYTHON] [CASE ...]
 
-The limits are 1.5 times `pandas.read_csv` and twice `graph_tool.load_graph`. Each figure is the
-best of a few fresh processes, without the time and memory of importing the library. Every case also
-runs on a quarter of the edges: four times the edges may take at most six times the time and memory.
-The exit status is 1 if a limit is missed. A rival that is not installed is left out.
+The limits are 1.5 times `pandas.read_csv` and twice `graph_tool.load_graph`. A fresh process reads
+the file twice: "cold" is the first read with all imports, "warm" the second, and the limits hold
+for both. Each is the best of a few processes. Every case also runs on a quarter of the edges: four
+times the edges may take at most six times the time and memory. The exit status is 1 if a limit is
+missed. A rival that is not installed is left out. The case "far-ids", whose ids of 11 digits must
+be hashed to number the nodes, runs only when named.
 """
 
 import argparse
@@ -27,7 +29,7 @@ CASES = {
     "gt": ("edges.gt", 0.1, True),
 }
 GROWTH_LIMIT = 6
-OURS = "import hmap_plugins as hmap; hmap.read", "hmap.read(path)"
+OURS = "import hmap_plugins as hmap", "hmap.read(path)"
 PANDAS = (
     "import pandas",
     "pandas.read_csv(path, sep=',' if path.endswith('csv') else ' ', header=None)",
@@ -36,12 +38,13 @@ GRAPH_TOOL = "import graph_tool", "graph_tool.load_graph(path)"
 # getrusage would count the parent's memory too.
 MEASURE = """
 import re, sys, time
+path, start = sys.argv[1], time.perf_counter()
 {0}
-def peak():
-    return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
-path, memory, start = sys.argv[1], peak(), time.perf_counter()
 {1}
-print(time.perf_counter() - start, peak() - memory)
+middle = time.perf_counter()
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
+{1}
+print(middle - start, time.perf_counter() - middle, peak)
 """
 
 
@@ -63,7 +66,7 @@ def write_case(path, edges, spread, weighted):
 
 
 def measure(python, code, path, repeats):
-    """The least seconds and megabytes, or None if the library is absent."""
+    """The least cold and warm seconds and peak megabytes, or None if the library is absent."""
     if subprocess.run([python, "-c", code[0]], capture_output=True).returncode:
         return None
     command = [python, "-c", MEASURE.format(*code), path]
@@ -82,14 +85,15 @@ def run_case(name, folder, flags):
         (flags.graph_tool, GRAPH_TOOL, 2) if name == "gt" else (sys.executable, PANDAS, 1.5)
     )
     rival = measure(python, code, path, flags.repeats)
-    (seconds, memory), growth = figures[1], figures[1] / figures[0]
-    line = f"{name:9} {seconds:5.2f} s {memory:5.0f} MB"
-    line += f"  growth: time {growth[0]:.1f}, memory {growth[1]:.1f}"
-    if rival is not None:
-        line += f"  {code[0].split()[1]} {rival[0]:.2f} s {rival[1]:.0f} MB"
-        line += f"  ratio {seconds / rival[0]:.2f} (limit {limit})"
-    print(line, flush=True)
-    return growth.max() <= GROWTH_LIMIT and (rival is None or seconds <= limit * rival[0])
+    ours, growth = figures[1], (figures[1] / figures[0])[1:]
+    print(f"{name}: four times the edges take {growth[0]:.1f} x time, {growth[1]:.1f} x memory")
+    print("  {:10} {:6.2f} s cold {:6.2f} s warm {:6.0f} MB".format("hmap", *ours))
+    if rival is None:
+        return growth.max() <= GROWTH_LIMIT
+    print("  {:10} {:6.2f} s cold {:6.2f} s warm {:6.0f} MB".format(code[0].split()[1], *rival))
+    ratios = ours[:2] / rival[:2]
+    print(f"  {'ratio':10} {ratios[0]:6.2f}        {ratios[1]:6.2f}        limit {limit}")
+    return growth.max() <= GROWTH_LIMIT and ratios.max() <= limit
 
 
 def main():
@@ -100,7 +104,7 @@ def main():
     parser.add_argument("--graph-tool", default=sys.executable, metavar="PYTHON")
     flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        met = [run_case(name, folder, flags) for name in flags.cases or CASES]
+        met = [run_case(name, folder, flags) for name in flags.cases or ("edges", "weighted", "gt")]
     return 0 if all(met) else 1
 
 

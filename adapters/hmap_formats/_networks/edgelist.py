@@ -27,6 +27,7 @@ _ASK_COMMENTS = "if names begin with '#' or '%', give --comments '' (comments=''
 # Years; dates as YYYYMMDD; Unix times from 1980 to 2050 in seconds and in its fractions.
 _TIMES = [(1900, 2100), (19000101, 21001231)]
 _TIMES += [(3e8 * 1000**power, 2.5e9 * 1000**power) for power in range(4)]
+_CELL_ERROR = re.compile(r"#(?<![^\n]#)(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)")
 _FEW_ROWS = 10  # In fewer rows, a pattern may be chance.
 
 
@@ -39,6 +40,7 @@ def read(data: bytes, options: Options) -> Network:
     nodes, ends = number_nodes(bulk.ends, list(table.names), codes)
     table.check_comments(nodes)
     table.check_first_row(nodes, ends)
+    _warn_of_twins(nodes)
     if table.declared.nodes is not None:
         nodes, ends = _with_declared(table.declared.nodes, nodes, ends, len(data))
     elif not ends.size and table.top.header is None:
@@ -128,10 +130,14 @@ class _Table:
         return weights
 
     def check_comments(self, nodes: Sequence[Hashable]) -> None:
-        """A hashtag at the start of a row would pass for a comment, and its edge be lost."""
-        if self.options.comments is not None or (len(nodes) and isinstance(nodes[0], int)):
-            return
+        """A hashtag or a failed formula would pass for a comment, and its edge be lost."""
         text, width = self.text, self.layout.columns.width
+        if self.options.comments is not None:
+            return
+        if failed := _CELL_ERROR.search(text, 0, line_end(text, text.rfind("#") + 1)):
+            raise unexpected(text, failed.start(), "a node, not a spreadsheet's error")
+        if len(nodes) and isinstance(nodes[0], int):
+            return
         delimiter = None if self.dialect.delimiter == BLANKS else self.dialect.delimiter
         for offset in sorted({*self.top.comments, *self.comments}):
             line = text[offset : line_end(text, offset)].strip()
@@ -149,6 +155,16 @@ class _Table:
             counts = [[str(len(nodes) - extra), str(ends.shape[1] - 1)] for extra in range(3)]
             if first in counts:
                 raise unexpected(self.text, offset, "an edge, not the counts", ASK_HEADER)
+
+
+def _warn_of_twins(nodes: Sequence[Hashable]) -> None:
+    """pandas writes 7 as 7.0 in a column that has a gap."""
+    if len(nodes) and isinstance(nodes[0], str):
+        whole = {str(node)[:-2] for node in nodes if str(node).endswith(".0")}
+        if twins := whole.intersection(nodes):
+            twin = min(twins)
+            doubt = f"ids are kept as written, so {twin} and {twin}.0 are two nodes"
+            warnings.warn(doubt, stacklevel=2)
 
 
 def _look_like_times(weights: np.ndarray) -> bool:

@@ -8,8 +8,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,999}")
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_STEP = 1 << 18
+MANY = 1 << 20  # Fewer ids are sorted sooner than a kernel loads.
+_STEP = 1 << 16
 
 
 def number_nodes(
@@ -46,9 +46,8 @@ def _ascending(ends: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
     if not ends.size:
         return range(0), ends
     if ends.max() > 4 * ends.size:
-        ids = np.sort(ends, axis=None)
-        ids = ids[np.append(True, ids[1:] != ids[:-1])]
-        return _compact(ids), _positions(ends.ravel(), ids).reshape(2, -1)
+        ids, codes = _distinct(ends.ravel())
+        return _compact(ids), codes.reshape(2, -1)
     seen = np.zeros(int(ends.max()) + 1, bool)
     seen[ends] = True
     nodes = _compact(np.flatnonzero(seen))
@@ -63,20 +62,27 @@ def _compact(ids: np.ndarray) -> Sequence[int]:
     return range(first, last + 1) if last - first + 1 == len(ids) else tuple(ids.tolist())
 
 
-def _positions(values: np.ndarray, ids: np.ndarray) -> np.ndarray:
-    """`np.searchsorted`, several times faster: only what collides in a hash table is searched."""
-    bits = (8 * len(ids)).bit_length()
+def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`np.unique` with its inverse. For many values, hashing is several times faster."""
+    if len(values) < MANY:
+        return np.unique(values, return_inverse=True)
+    from hmap_formats._networks.kernels import intern
 
-    def slot(keys: np.ndarray) -> np.ndarray:
-        return ((keys.astype(np.uint64) * _GOLDEN) >> np.uint64(64 - bits)).view(np.int64)
-
-    table = np.zeros(1 << bits, np.uint32)
-    table[slot(ids)] = np.arange(len(ids))
-    found = np.empty(len(values), np.uint32)
+    table, count = np.empty((0, 2), np.int64), 0
+    codes = np.empty(len(values), np.uint32)
     for start in range(0, len(values), _STEP):
-        keys = values[start : start + _STEP]
-        guess = table.take(slot(keys))
-        wrong = np.flatnonzero(ids.take(guess) != keys)
-        guess[wrong] = np.searchsorted(ids, keys[wrong])
-        found[start : start + _STEP] = guess
-    return found
+        if 2 * (count + _STEP) > len(table):
+            known = _interned(table, count)
+            table = np.full((1 << (3 * (count + _STEP)).bit_length(), 2), -1, np.int64)
+            intern(known, table, 0, np.empty(count, np.uint32))
+        step = slice(start, start + _STEP)
+        count = intern(values[step].astype(np.int64), table, count, codes[step])
+    ids, rank = np.unique(_interned(table, count), return_inverse=True)
+    return ids, rank.astype(np.uint32)[codes]
+
+
+def _interned(table: np.ndarray, count: int) -> np.ndarray:
+    """The values in a hash table, in the order of their numbers."""
+    values, used = np.empty(count, np.int64), table[table[:, 0] >= 0]
+    values[used[:, 1]] = used[:, 0]
+    return values

@@ -38,6 +38,8 @@ def read(data: bytes, options: Options) -> Network:
     edges = edges if weighted else edges._replace(weight=None)
     if symmetry == "general":
         edges = folded(edges, options.directed)
+    elif (edges.source < edges.target).any() and (edges.source > edges.target).any():
+        raise ValueError("expected one triangle of a symmetric matrix, found entries in both")
     else:
         # Each entry stands for its mirror image too.
         edges = with_arcs_back(edges, edges.source != edges.target) if options.directed else edges

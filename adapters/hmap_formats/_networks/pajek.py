@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,9 @@ def _sections(text: str) -> Iterator[_Section]:
         end = line_end(text, start)
         word, *rest = re.split("[#%]", text[start:end])[0].split()
         refuse_higher_order(text, start, word)
-        counts = list(map(int, rest)) if all(map(WHOLE.fullmatch, rest)) else []
+        counts = list(map(int, takewhile(WHOLE.fullmatch, rest)))
+        if rest and not counts and word[1:].lower() in _VERTICES:
+            raise unexpected(text, start, "a count of vertices that can be true")
         yield _Section(word[1:].lower(), counts, start, range(min(end + 1, stop), stop))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hmap_plugins._api import partition
 from hmap_plugins._benchmark import generate, nmi
-from hmap_plugins._cli.console import say, say_row
+from hmap_plugins._cli.console import say, say_network, say_row
 from hmap_plugins._cli.generate import write_edge_list
 from hmap_plugins._hierarchy import Hierarchy
 from hmap_plugins._output import check_writable
@@ -24,7 +24,7 @@ def main(flags: Namespace) -> int:
     with reporting(None) as report:
         report("generating a network")
         network, planted = generate(seed=_SEED)
-    say_row("generated", f"{len(network.nodes):,} nodes, {len(network._source):,} edges")
+    say_network("generated", network)
     found = partition(network, seed=_SEED, trials=3)
     say(found)
     say_row("top level", _agreement(found, planted, 0))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from hmap_plugins._benchmark import generate
-from hmap_plugins._cli.console import say_row
+from hmap_plugins._cli.console import say_network, say_row
 from hmap_plugins._cli.parser import given
 from hmap_plugins._files import find_writer
 from hmap_plugins._network import Network
@@ -32,7 +32,7 @@ def main(flags: Namespace) -> int:
     network, planted = generate(**given(flags, ["nodes", *(generate.__kwdefaults__ or ())]))
     write_edge_list(network, output)
     planted.write(levels)
-    say_row("generated", f"{len(network.nodes):,} nodes, {len(network._source):,} edges")
+    say_network("generated", network)
     say_row("wrote", output)
     say_row("wrote", levels)
     return 0

@@ -11,12 +11,11 @@ from typing import Any
 
 from hmap_plugins import _options
 from hmap_plugins._api import Interrupted, partition
-from hmap_plugins._cli.console import INTERRUPTED, complain, explain, say, say_row
+from hmap_plugins._cli.console import INTERRUPTED, complain, explain, say, say_network, say_row
 from hmap_plugins._cli.inputs import check_fit, flow_options
 from hmap_plugins._cli.parser import FLOW, READING, SEARCH, given
 from hmap_plugins._files import find_writer, load, read
 from hmap_plugins._hierarchy import Hierarchy
-from hmap_plugins._network import Network
 from hmap_plugins._output import check_writable
 from hmap_plugins._plugins import require
 from hmap_plugins._progress import reporting
@@ -38,15 +37,6 @@ def main(flags: Namespace) -> int:
         complain("interrupted" + ("; wrote the best tree so far" if written else ""))
         return INTERRUPTED
     return int(len(written) < len(flags.output))
-
-
-def describe(network: Network) -> str:
-    """What was read: nodes, edges, direction and weight."""
-    name = network._origin.weight_name
-    weight = "unweighted" if network._weight is None else "weighted"
-    weight += f" by {name!r}" if name and network._weight is not None else ""
-    kind = "directed" if network.directed else "undirected"
-    return f"{len(network.nodes):,} nodes, {len(network._source):,} edges, {kind}, {weight}"
 
 
 def _check_options(flags: Namespace) -> None:
@@ -93,7 +83,7 @@ def _search(flags: Namespace, executor: Any) -> Hierarchy:
         report(f"reading {flags.network}")
         network = read(flags.network, **given(flags, READING))
     if not flags.quiet:
-        say_row("read", describe(network))
+        say_network("read", network)
     for path in flags.output:  # A format that stores the network may not suit this one.
         find_writer(path, flags.level, network)
     if "initial" in flags:

@@ -218,7 +218,7 @@ def test_an_output_that_fails_late_does_not_cost_the_others(cli, monkeypatch):
 
 def test_a_missing_library_gives_the_pip_command(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install" in cli("run figure.txt --scheduler tcp://127.0.0.1:1").err
+    assert "pip install" in cli("run figure.txt --scheduler unused").err
 
 
 @pytest.mark.filterwarnings("default")

@@ -68,7 +68,7 @@ class Scripted(Executor):
             future.set_result(function(*arguments))
 
 
-@pytest.mark.parametrize("executor", ["tcp://127.0.0.1:1", 4, ThreadPoolExecutor])
+@pytest.mark.parametrize("executor", ["an address", 4, ThreadPoolExecutor])
 def test_anything_else_is_refused_by_name(network, executor):
     with pytest.raises(TypeError, match="executor must be"):
         hmap.partition(network, executor=executor)

@@ -13,7 +13,7 @@ from hmap_core.tree import Tree, ordered_tree
 from hmap_plugins._hierarchy import Record
 from hmap_plugins._network import Origin
 
-MAX_LEVELS = 1_000
+_MAX_LEVELS = 100
 _ROUNDING = 2e-5  # Infomap writes six digits.
 # A hierarchy's summary computes with these.
 _OPTION_TYPES = {"seed": (int,), "trials": (int,), "effort": (str,), "markov_time": (float, int)}
@@ -51,6 +51,12 @@ def as_options(saved: dict[str, Any]) -> dict[str, Any]:
     return {name: tuple(it) if isinstance(it, list) else it for name, it in saved.items()}
 
 
+def check_depth(depth: int) -> None:
+    """The paths of a chain of modules take memory by the square of its length."""
+    if depth > _MAX_LEVELS:
+        raise ValueError(f"the tree has {depth:,} levels; at most {_MAX_LEVELS} are read")
+
+
 def assemble(rows: list[Row]) -> tuple[Record, dict[Steps, int]]:
     """The record and each path's module. It sorts `rows` into the nodes' order, by `node_id`."""
     rows.sort(key=lambda row: row.number)
@@ -75,6 +81,7 @@ def _tree(rows: list[Row]) -> tuple[Tree, dict[Steps, int]]:
     # Nodes in the root are one module if there is no other, and otherwise a module each.
     alone = any(row.module for row in rows)
     homes = [row.module or (row.rank if alone else 1,) for row in rows]
+    check_depth(max(map(len, homes), default=0) + 1)
     inner: set[Steps] = {()}
     for home in set(homes):
         while (home := home[:-1]) not in inner:
@@ -83,8 +90,6 @@ def _tree(rows: list[Row]) -> tuple[Tree, dict[Steps, int]]:
         row = next(row for row, home in zip(rows, homes, strict=True) if home in inner)
         raise ValueError(f"{row.place}: node {row.number} is in a module that also has submodules")
     paths = sorted(inner.union(homes), key=lambda path: (len(path), path))
-    if len(paths[-1]) >= MAX_LEVELS:
-        raise ValueError(f"the tree has more than {MAX_LEVELS:,} levels")
     modules = {path: module for module, path in enumerate(paths)}
     parent = np.array([-1, *(modules[path[:-1]] for path in paths[1:])], np.int32)
     return Tree(np.array([modules[home] for home in homes], np.int32), parent), modules

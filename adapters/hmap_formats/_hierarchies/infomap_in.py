@@ -23,7 +23,7 @@ from hmap_plugins._hierarchy import Record
 
 _TREE_ROW = re.compile(r'(?:([0-9:]+):)?([0-9]{1,18})\s+(\S+)\s+"(.*)"\s+([0-9]{1,18})')
 _CLU_ROW = re.compile(r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?")
-_NAME = re.compile(r'name ([0-9]{1,18}) "(.*)"')
+_NAME = re.compile(r'name\s+([0-9]{1,18})\s+"(.*)"')
 _FACTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "ours": (r"(hmap-plugins) \S+", bool),
     "interrupted": (r"(interrupted):.*", bool),
@@ -50,6 +50,7 @@ class _Header:
         if "ours" in self.facts and (named := _NAME.fullmatch(comment)):
             self.names[int(named[1])] = self.unescaped(named[2])
             return
+        comment = " ".join(comment.split())
         for fact, (pattern, convert) in _FACTS.items():
             if found := re.fullmatch(pattern, comment):
                 self.facts[fact] = convert(found[1])
@@ -79,7 +80,8 @@ def read_ftree(text: str) -> Record:
     rows = _tree_rows(header, lines[:start])
     record, modules = assemble(rows)
     record = with_links(_described(record, header), rows, modules, lines[start:])
-    if not text[-1].isspace():  # Nothing else would tell that the last flow has lost digits.
+    # Nothing else would tell that the last link's flow has lost digits.
+    if lines[-1].text[0] != "*" and not text[-1].isspace():
         raise ValueError(f"line {lines[-1].number} has no line end: the file may be truncated")
     return record
 
@@ -111,7 +113,7 @@ def _split(text: str) -> tuple[_Header, list[Line]]:
 def _tree_rows(header: _Header, lines: list[Line]) -> list[Row]:
     @cache
     def steps(path: str | None) -> Steps:
-        if path and not re.fullmatch(r"[0-9]{1,18}(:[0-9]{1,18}){0,1000}", path):
+        if path and not re.fullmatch(r"[0-9]{1,18}(:[0-9]{1,18})*", path):
             raise ValueError(f"expected a path such as 1:2:1, found {path[:60]!r}")
         return tuple(map(int, path.split(":"))) if path else ()
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hmap_core.tree import Tree
-from hmap_formats._hierarchies.assemble import MAX_LEVELS, Row, as_flow, as_options, assemble
+from hmap_formats._hierarchies.assemble import Row, as_flow, as_options, assemble, check_depth
 from hmap_formats._hierarchies.json_out import FORMAT, VERSION
 from hmap_formats._hierarchies.node_ids import unpack_nodes
 from hmap_plugins._hierarchy import Arcs, Record
@@ -106,8 +106,7 @@ def _tree(fields: _Fields, nodes: int) -> Tree:
     has_nodes, has_modules = (np.bincount(held, minlength=size) > 0 for held in (home, parent[1:]))
     for module in np.flatnonzero(has_nodes == has_modules)[: 1 if size > 1 else 0]:
         raise ValueError(f"module {module} should hold either nodes or modules")
-    if len(Tree(home, parent).levels()) >= MAX_LEVELS:
-        raise ValueError(f"the tree has more than {MAX_LEVELS:,} levels")
+    check_depth(len(Tree(home, parent).levels()) + 1)
     return Tree(home, parent)
 
 

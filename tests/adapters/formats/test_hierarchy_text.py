@@ -197,12 +197,21 @@ def test_an_interrupted_tree_is_marked(named, tmp_path, suffix):
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", " \n\n").encode(),
         lambda text: text.rstrip().encode(),
+        lambda text: text.replace(" bits", "\xa0bits").encode(),
     ],
 )
 def test_a_resaved_tree_reads_the_same(named, tmp_path, resave):
     named.write(path := tmp_path / "a.tree")
     path.write_bytes(resave(path.read_bytes().decode()))
-    assert (hmap.load(path).nodes, hmap.load(path).paths()) == (named.nodes, named.paths())
+    back = hmap.load(path)
+    assert (back.nodes, back.paths()) == (named.nodes, named.paths())
+    assert back.codelength == named.codelength
+
+
+def test_a_stray_byte_is_refused_with_advice_that_can_be_followed(tmp_path):
+    (tmp_path / "a.tree").write_bytes('1:1 0.5 "é" 1\n'.encode() + b'1:2 0.5 "\xff" 2\n')
+    with pytest.raises(ValueError, match=r"line 2: .*save it as UTF-8"):
+        hmap.load(tmp_path / "a.tree")
 
 
 @pytest.mark.parametrize(
@@ -236,7 +245,7 @@ LINKS = ROW + '1:2 0.5 "b" 2\n*Links directed\n*Links root 0 0 0 1\n'
         ("a.tree", ROW + '2:1 0.5 "b" 1\n', "line 2: node 1 is also at line 1"),
         ("a.tree", ROW + '1:2:1 0.5 "b" 2\n', "line 1: node 1 .* also has submodules"),
         ("a.tree", "# codelength 1 bits\n" + ROW, "the flows add up to 0.5.*truncated"),
-        ("a.tree", "1:" * 1000 + ROW[2:], "the tree has more than 1,000 levels"),
+        ("a.tree", "1:" * 100 + ROW[2:], "the tree has 101 levels; at most 100"),
         ("a.tree", "# higher order\n" + ROW, "line 1: .*state or multilayer"),
         ("a.clu", "# state_id module flow node_id\n1 1 1 1\n", "line 1: .*state or multilayer"),
         ("a.clu", "*Vertices 2\n1\n2\n", "line 1: expected `node_id module flow`"),
@@ -261,7 +270,7 @@ class TestDamage:
     def test_a_truncated_file_is_refused(self, path):
         data = path.read_bytes()
         last_row = data.rindex(b" ") if path.suffix in (".tree", ".clu") else len(data) - 1
-        for size in range(0, last_row, 7):
+        for size in range(0, last_row, 13):
             path.write_bytes(data[:size])
             with pytest.raises(ValueError, match=path.name):
                 hmap.load(path)

@@ -7,24 +7,24 @@ import re
 from hmap_formats._networks.dialect import preamble_end
 from hmap_formats._networks.options import Options, pick_weight
 
-_DICT = r"(?<=[ \t,;])\{('.*: .*)?\}[ \t]*$"
+_ROW = re.compile(r"(?m)^([^{\n]*[ \t,;])(\{(?:'.*)?\})[ \t]*$")
 _KEY = re.compile(r"(?:\{|, )'([^'\n]*)': ")
 
 
 def dicts_as_column(text: str, options: Options) -> tuple[str, Options, str | None]:
     """The text with each dict replaced by its weight, the options for that, and the key used."""
     start = preamble_end(text, "#%")
-    if not re.search(_DICT, text[start : start + 4096].partition("\n")[0]):
+    if not _ROW.match(text, start):
         return text, options, None
     keys = list(dict.fromkeys(key[1] for key in _KEY.finditer(text, start)))
     chosen = pick_weight(keys, options.weight)
     options = options._replace(header=False, weight=None if chosen is None else "3", decimal=".")
     if chosen is None:
-        return re.sub(_DICT, "1", text, flags=re.MULTILINE), options, None
+        return _ROW.sub(r"\g<1>1", text), options, None
     entry = re.compile(rf"(?:\{{|, )'{re.escape(keys[chosen])}': (?:np\.\w+\()?'?([^,)}}']*)")
 
-    def weight(attributes: re.Match[str]) -> str:
-        found = entry.search(attributes[0])
-        return found[1] if found else "1"
+    def with_weight(row: re.Match[str]) -> str:
+        found = entry.search(row[2])
+        return row[1] + (found[1] if found else "1")
 
-    return re.sub(_DICT, weight, text, flags=re.MULTILINE), options, keys[chosen]
+    return _ROW.sub(with_weight, text), options, keys[chosen]

@@ -57,10 +57,10 @@ def find_top(text: str, start: int, dialect: Dialect, options: Options) -> Top:
     sample = _Sample(text, start, dialect)
     named = None if options.header is False else sample.named_row(options)
     if named is not None:
-        return Top(sample.rows[named][1], sample.rows[named + 1 :], [])
+        return sample.headed_by(named)
     sample.drop_title()
     if sample.rows and (sample.starts_with_header() if options.header is None else options.header):
-        return Top(sample.rows[0][1], sample.rows[1:], [])
+        return sample.headed_by(0)
     header = None if options.header is False else sample.commented_header()
     return Top(header, sample.rows, [] if header else sample.comments)
 
@@ -73,6 +73,10 @@ class _Sample:
         self.comments: list[int] = []
         every = rows(text, range(start, len(text)), dialect, self.comments.append)
         self.rows = list(islice(every, _SAMPLE_ROWS))
+
+    def headed_by(self, at: int) -> Top:
+        start, names = self.rows[at]
+        return Top(names, self.rows[at + 1 :], [line for line in self.comments if line > start])
 
     def named_row(self, options: Options) -> int | None:
         """The first row that names the source and the target, if only a title is above it."""

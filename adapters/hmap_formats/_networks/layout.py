@@ -88,7 +88,7 @@ def _ends(names: list[str], top: Top, options: Options, used: set[int | None]) -
 def _direction(names: list[str], top: Top) -> int | None:
     """The column of "Directed" and "Undirected". A `Type` of other words is some other matter."""
     for at, name in enumerate(names):
-        words = [fields[at].lower() for _, fields in top.body if at < len(fields)]
+        words = (fields[at].lower() for _, fields in top.body if at < len(fields))
         if (bare(name) == "type" if top.header else at > 1) and any(w in IS_ARC for w in words):
             return at
     return None

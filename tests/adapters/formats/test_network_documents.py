@@ -179,7 +179,8 @@ def test_a_gt_string_that_is_not_utf_8_keeps_its_bytes(read, tmp_path):
 
 
 def graphml_text(body, keys="", default="directed"):
-    return f'<graphml xmlns:y="urn:y">{keys}\n<graph edgedefault="{default}">\n{body}</graph></graphml>'
+    graph = f'<graph edgedefault="{default}">\n{body}</graph>'
+    return f'<graphml xmlns:y="urn:y">{keys}\n{graph}</graphml>'
 
 
 NODES = '<node id="a"/><node id="b"/><node id="c"/>\n'

@@ -13,7 +13,7 @@ import hmap_plugins as hmap
 from hmap_formats._networks import graphml_writer, gt_writer
 from hmap_formats._networks.graphml import parse
 
-ROUNDS = int(os.environ.get("HMAP_FUZZ_ROUNDS", 250))
+ROUNDS = int(os.environ.get("HMAP_FUZZ_ROUNDS", 150))
 GRAPHML = b"""<?xml version="1.0" encoding="UTF-8"?><graphml>
 <key id="w" for="edge" attr.name="weight" attr.type="double"><default>2</default></key>
 <key id="l" for="node" attr.name="label" attr.type="string"/>

@@ -32,15 +32,13 @@ def assert_same(network, nodes, edges, weights, directed):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_against_igraph(shared, tmp_path, name, directed):
     igraph, path = pytest.importorskip("igraph"), shared(f"files/{name}")
-    text = path.read_bytes().removeprefix(b"\xef\xbb\xbf").decode("latin-1")
-    (plain := tmp_path / name.lower()).write_text(text.replace("\r", ""), "utf-8")
+    text = path.read_text("latin-1" if name.startswith("ERDOS") else "utf-8-sig")
+    (plain := tmp_path / name.lower()).write_text(text, "utf-8")
     graph, network = igraph.read(str(plain)), hmap.read(path)
     weights = graph.es["weight"] if graph.is_weighted() else None
     assert_same(network, graph.vcount(), graph.get_edgelist(), weights, directed)
     key = next(key for key in ("label", "name", "id") if key in graph.vs.attributes())
-    assert [
-        node.encode().decode("latin-1") if name[0] == "T" else node for node in network.nodes
-    ] == graph.vs[key]
+    assert list(network.nodes) == [label.replace("&#38;", "&") for label in graph.vs[key]]
 
 
 @pytest.mark.parametrize(("name", "size"), [("LesMiserables", 77), ("cpan-distributions", 2724)])

@@ -197,6 +197,7 @@ RING = "".join(f"{i} {i % 12 + 1}\n" for i in range(1, 13))
         ("a;b;1.234\nb;c;5\n", "line 1.*--decimal", {"decimal": ","}, 2),
         ("a,b;c\nd,b;c\n", "--delimiter", {"delimiter": ","}, 2),
         ("from,to\nann,#art\n#art,#fun\n", "line 3.*--comments", {"comments": ""}, 2),
+        ("from,to\n#art,#fun\nann,#art\n", "line 2.*--comments", {"comments": ""}, 2),
         ("#art,ann\n#fun,ann\n", "--comments", {"comments": ""}, 2),
         ("from,to,type\na,b,Directed\nb,c,\n", "line 3.*--directed", {"directed": True}, 2),
     ],

@@ -27,6 +27,9 @@ _END_NAMES = [
     for suffix in ("", "id", "node", "nodeid", "name", "label")
     for source, target in _ENDS
 ]
+# These could be nodes as well, so they make a header only if no later row has them.
+_LIKELY_END_NAMES = [("u", "v"), ("nodea", "nodeb")]
+_LIKELY_END_NAMES += [(f"{word}1", f"{word}2") for word in ("node", "vertex", "id", "v")]
 
 
 class Top(NamedTuple):
@@ -37,10 +40,10 @@ class Top(NamedTuple):
     comments: list[int]
 
 
-def named_ends(names: list[str]) -> tuple[int, int] | None:
+def named_ends(names: list[str], surely: bool = False) -> tuple[int, int] | None:
     """The source and target columns, if their names make them plain."""
     words = list(map(bare, names))
-    for source, target in _END_NAMES:
+    for source, target in _END_NAMES if surely else _END_NAMES + _LIKELY_END_NAMES:
         if words.count(source) == words.count(target) == 1:
             return words.index(source), words.index(target)
     return None
@@ -82,28 +85,39 @@ class _Sample:
         """The first row that names the source and the target, if only a title is above it."""
         asked = {bare(name) for name in (options.source, options.target) if name}
         asked = {name for name in asked if not name.isdigit()}
-        for at, (_, fields) in enumerate(self.rows[:_MAX_TITLE_ROWS]):
+        for at, (offset, fields) in enumerate(self.rows[:_MAX_TITLE_ROWS]):
             below = self.rows[at + 1 : at + 2]
             fits = not below or self.dialect.delimiter != BLANKS or len(below[0][1]) == len(fields)
-            if fits and (named_ends(fields) or (asked and asked <= set(map(bare, fields)))):
-                return at
-            if len(fields) > 1 and len(fields) == usual_width(self.rows) and self._is_edge(at):
-                break
+            named = named_ends(fields, surely=True) or (asked and asked <= set(map(bare, fields)))
+            if not (fits and named):
+                continue
+            above = [row for row in range(at) if len(self.rows[row][1]) == len(fields)]
+            below_edge = any(map(self._is_edge, above))
+            if (below_edge or any(map(is_number, fields))) and self._is_edge(at):
+                return None  # Its nodes happen to have such names.
+            if below_edge:
+                raise unexpected(self.text, offset, "no header below an edge", ASK_HEADER)
+            return at
         return None
 
     def drop_title(self) -> None:
         """Drop the first rows if they have neither the table's shape nor any of its nodes."""
-        width = usual_width(self.rows[len(self.rows) // 2 :])
+        lower = self.rows[len(self.rows) // 2 :]
         for _ in range(min(_MAX_TITLE_ROWS, len(self.rows) - 1)):
             offset, fields = self.rows[0]
-            filled = sum(map(bool, fields))
-            misfit = filled != width if self.dialect.delimiter == BLANKS else filled == 1
-            if width < 2 or not misfit or self._is_edge(0):
-                return
-            if fields[0].startswith("*"):  # A Pajek section, which the reader refuses.
+            is_section = fields[0].startswith("*")  # Pajek's, which the reader refuses.
+            if is_section or not self._is_misfit(fields, lower) or self._is_edge(0):
                 return
             warnings.warn(f"{line_at(self.text, offset)} is skipped as a title", stacklevel=2)
             del self.rows[0]
+
+    def _is_misfit(self, fields: list[str], lower: list[Row]) -> bool:
+        """Whether a row can be neither an edge nor a header of the rows below."""
+        filled, width = sum(map(bool, fields)), usual_width(lower)
+        if width < 2 or self.dialect.delimiter != BLANKS:
+            return filled == 1 < width
+        numbered = all(is_number(row[0]) for _, row in lower)
+        return filled != width or (numbered and 0 < sum(map(is_number, fields)) < filled - 1)
 
     def starts_with_header(self) -> bool:
         """Whether a first row with no telling names is a header."""
@@ -116,7 +130,7 @@ class _Sample:
         if any(map(is_number, first)):
             if not (len(below) > 2 and all(numeric[:2])) or any(map(is_number, first[:2])):
                 return False
-        elif any(numeric):
+        elif any(numeric) or named_ends(first):
             return True
         names = [name for fields in below for name in fields[:2]]
         if len(set(names)) == len(names):  # No name recurs, so the first two are like any other.
@@ -145,7 +159,11 @@ class _Sample:
         known = {name for _, fields in later for name in fields[:2]}
         if not known.isdisjoint(ends):
             return True
-        if len(self.rows) + _MAX_TITLE_ROWS < _SAMPLE_ROWS or all(map(is_number, known)):
+        if (
+            len(self.rows) + _MAX_TITLE_ROWS < _SAMPLE_ROWS
+            or not ends
+            or all(map(is_number, known))
+        ):
             return False
         gap = r"\s" if self.dialect.delimiter == BLANKS else re.escape(self.dialect.delimiter)
         names = "|".join(re.escape(name.replace('"', '""')) for name in ends)

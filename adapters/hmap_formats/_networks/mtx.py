@@ -38,13 +38,19 @@ def read(data: bytes, options: Options) -> Network:
     edges = edges if weighted else edges._replace(weight=None)
     if symmetry == "general":
         edges = folded(edges, options.directed)
-    elif (edges.source < edges.target).any() and (edges.source > edges.target).any():
-        raise ValueError("expected one triangle of a symmetric matrix, found entries in both")
+    elif _has_mirror_images(edges):
+        raise ValueError("expected one triangle of a symmetric matrix, found an entry in both")
     else:
         # Each entry stands for its mirror image too.
         edges = with_arcs_back(edges, edges.source != edges.target) if options.directed else edges
     origin = Origin(weight_name="weight" if weighted else None)
     return assemble(range(1, size + 1), edges, options.directed, origin)
+
+
+def _has_mirror_images(edges: Edges) -> bool:
+    row, column = edges.source.astype(np.int64), edges.target.astype(np.int64)
+    above, below = (row << 32 | column)[row < column], (column << 32 | row)[row > column]
+    return bool(len(above) and len(below) and np.isin(above, below).any())
 
 
 def _counts(text: str, how_many: int) -> tuple[int, list[int]]:

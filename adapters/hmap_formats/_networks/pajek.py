@@ -141,7 +141,8 @@ class _Reader:
         text, listed, offset = self.text, set(), section.span.start
         for line in text[offset : section.span.stop].split("\n"):
             if line.lstrip()[:1] not in "#%":
-                found = _VERTEX.match(line.replace('\\"', "\0"))
+                # Some tools escape a quote with a backslash, and igraph may end a label with one.
+                found = _VERTEX.match(line.replace('\\"', "\0")) or _VERTEX.match(line)
                 if not (found and WHOLE.fullmatch(found[1])) or int(found[1]) in listed:
                     raise unexpected(text, offset, 'a new vertex number and its "label"')
                 listed.add(int(found[1]))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hmap_formats._limits import MAX_ROW_LENGTH
 from hmap_formats._networks.options import BLANKS, shown
+from hmap_formats._networks.weights import is_number
 from hmap_formats._streams import decode_text
 
 Row = tuple[int, list[str]]  # Where the row begins in the text, and its fields.
@@ -68,7 +69,7 @@ def rows(
         elif '"' in line:
             fields, end = _quoted_fields(text, start, delimiter)
         else:
-            fields = [field.strip() for field in line.split(delimiter)]
+            fields = [field.strip() for field in _uncommented(line, dialect).split(delimiter)]
         while fields and not fields[-1]:
             fields.pop()
         if fields:
@@ -92,6 +93,15 @@ def _words(text: str, start: int, line: str, comments: str) -> list[str]:
             raise unexpected(text, start, "a closing quote at the end of each quoted field")
         words.append(word or quoted.replace('""', '"'))
     return words
+
+
+def _uncommented(line: str, dialect: Dialect) -> str:
+    """Cut off a comment that follows a number. After a name it could be "Flat # 3"."""
+    if " #" in line and "#" in dialect.comments:
+        row = line.partition(" #")[0]
+        _, delimiter, last = row.rpartition(dialect.delimiter)
+        return row if delimiter and is_number(last.strip()) else line
+    return line
 
 
 @cache

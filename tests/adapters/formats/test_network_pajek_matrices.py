@@ -66,6 +66,7 @@ def test_overrides_in_pajek(read, links):
     ("text", "nodes", "numbers"),
     [
         ('*Vertices 2\n7 "x"\n0 "y"\n*Links\n0 7\n', ("y", "x"), [0, 7]),
+        ('*Vertices 1\n1 "a\\"\n', ("a\\",), [1]),
         ("*Links\n5 9\n", (5, 9), [5, 9]),
         ("My data\n*Vertices 3\n*Edges\n1 2\n", range(1, 4), [1, 2, 3]),
         ('*Vertices 2\n1 "a "b" c" 0.1\n2 "&#233; \\"d\\""\n', ('a "b" c', 'é "d"'), [1, 2]),

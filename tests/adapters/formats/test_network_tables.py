@@ -81,10 +81,10 @@ def test_latin_1_is_read_with_a_warning_and_other_code_pages_on_request(read):
     assert read("Łódź Brno\n".encode("cp1250"), encoding="cp1250").nodes == ("Łódź", "Brno")
 
 
-@pytest.mark.parametrize("title", ["Friends", "A network of four friends"])
+@pytest.mark.parametrize("title", ["Friends", "A network of four friends", "Table 1. Edges"])
 def test_a_title_without_a_header_is_skipped_with_a_warning(read, title):
     with pytest.warns(UserWarning, match="line 1 is skipped as a title"):
-        assert read(f"{title}\n1 2\n2 3\n3 4\n").nodes == range(1, 5)
+        assert read(f"{title}\n1 2 1\n2 3 1\n3 4 1\n").nodes == range(1, 5)
 
 
 def test_standard_input(monkeypatch):
@@ -107,6 +107,12 @@ def test_standard_input(monkeypatch):
         ("a b # a remark, or two\nb C#\n", ("a", "b", "C#")),
         ("1 2\t5\n2 3\t6\n", range(1, 4)),
         ("left right\n1 2\n2 3\n", range(1, 4)),
+        ("node1,node2\na,b\nb,c\n", tuple("abc")),
+        ("node1,node2\nnode2,c\n", ("node1", "node2", "c")),
+        ("Some word pairs\nfrom to\nup to\n", ("up", "to")),
+        ("up to\nfrom to\nto up\n", ("up", "to", "from")),
+        ("source target 5\na target 3\n", ("source", "target", "a")),
+        ("1,2 # a remark\n2,Flat # 3\n", ("1", "2", "Flat # 3")),
         ("a b\nc d\n", tuple("abcd")),
         ("# n=5 directed=0 weighted=0\n3 1\n", range(5)),
     ],
@@ -188,6 +194,7 @@ RING = "".join(f"{i} {i % 12 + 1}\n" for i in range(1, 13))
     [
         ("person,friend\na,b\nb,c\n", "line 1.*--header", {"header": True}, 2),
         ("x,y\na,b\nb,c\n", "line 1.*--no-header", {"header": False}, 3),
+        ("2024,survey\nfrom,to\na,b\n", "line 2.*--no-header", {"header": False}, 3),
         ("12 12\n" + RING, "line 1.*--header", {"header": True}, 12),
         ("id,a,b\n1,x,y\n", "--source and --target", {"source": "a", "target": "b"}, 1),
         ("1 2 1700000000\n2 3 1700000050\n", "times.*--unweighted", {"weight": None}, 2),

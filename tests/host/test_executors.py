@@ -135,6 +135,8 @@ def test_a_failed_trial_raises_and_stops_those_on_other_threads(network, monkeyp
 def client(local):
     distributed = pytest.importorskip("distributed")
     with (
+        # On a busy machine, the cluster would give up on a killed worker that is restarting.
+        pytest.importorskip("dask").config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
@@ -189,9 +191,9 @@ def test_the_command_line_takes_a_scheduler(network, local, client, tmp_path):
 @pytest.mark.parametrize(("victims", "when"), [(1, 2), (2, 12)], ids=["one mid-run", "all at last"])
 def test_a_run_survives_killed_workers(network, local, client, victims, when):
     """Killing all after the last trial loses both the job and the winning tree."""
-    client.wait_for_workers(2, timeout=60)
+    client.wait_for_workers(2, timeout=180)
     doomed = list(client.run(os.getpid).values())[:victims]
     kill = on_report(when, lambda: [os.kill(pid, signal.SIGKILL) for pid in doomed])
     assert outcome(hmap.partition(network, executor=client, progress=kill, **RUN)) == outcome(local)
-    client.wait_for_workers(2, timeout=60)
+    client.wait_for_workers(2, timeout=180)
     assert set(doomed).isdisjoint(client.run(os.getpid).values())

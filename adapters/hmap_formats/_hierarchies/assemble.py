@@ -13,7 +13,7 @@ from hmap_core.tree import Tree, ordered_tree
 from hmap_plugins._hierarchy import Record
 from hmap_plugins._network import Origin
 
-_MAX_LEVELS = 100
+_MAX_LEVELS = 200
 _ROUNDING = 2e-5  # Infomap writes six digits.
 # A hierarchy's summary computes with these.
 _OPTION_TYPES = {"seed": (int,), "trials": (int,), "effort": (str,), "markov_time": (float, int)}

@@ -245,7 +245,7 @@ LINKS = ROW + '1:2 0.5 "b" 2\n*Links directed\n*Links root 0 0 0 1\n'
         ("a.tree", ROW + '2:1 0.5 "b" 1\n', "line 2: node 1 is also at line 1"),
         ("a.tree", ROW + '1:2:1 0.5 "b" 2\n', "line 1: node 1 .* also has submodules"),
         ("a.tree", "# codelength 1 bits\n" + ROW, "the flows add up to 0.5.*truncated"),
-        ("a.tree", "1:" * 100 + ROW[2:], "the tree has 101 levels; at most 100"),
+        ("a.tree", "1:" * 200 + ROW[2:], "the tree has 201 levels; at most 200"),
         ("a.tree", "# higher order\n" + ROW, "line 1: .*state or multilayer"),
         ("a.clu", "# state_id module flow node_id\n1 1 1 1\n", "line 1: .*state or multilayer"),
         ("a.clu", "*Vertices 2\n1\n2\n", "line 1: expected `node_id module flow`"),

@@ -95,7 +95,7 @@ def _label(scene: Scene, piece: Piece, text: Typesetter, room: float, most: int)
         parts = counted(count, scene.noun if piece.gathered else "submodule")
         figures = [f"{share}, {parts}", parts, f"({count:,})"]
     else:
-        figures = [share] if name else []
+        figures = [share]
     figure = _first_to_fit([Line(figure, colour=MUTED) for figure in figures], text, room)
     return [line for line in (name, figure) if line][:most]
 

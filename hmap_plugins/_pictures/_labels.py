@@ -54,7 +54,8 @@ class Labeller:
         clearance = _outside(self.centres, middles, half) - self.radii
         free = (middles >= half).all(axis=1) & (middles + half <= self.frame).all(axis=1)
         free &= (clearance > 0).all(axis=1)
-        free &= (_outside(self.taken[:, 0], middles, half + self.taken[:, 1]) > _GAP).all(axis=1)
+        apart = _outside(self.taken[:, 0], middles, half + self.taken[:, 1])
+        free &= (apart > self.text.size).all(axis=1)  # Or two labels would read as one.
         # A label close to another circle could be taken for that one's.
         clearance[:, circle] = np.inf
         cost = 2 * np.maximum(2 * self.text.size - clearance, 0).sum(axis=1)

@@ -13,11 +13,9 @@ const NARROWEST = 0.003;
 const children = modules.parent.map(() => []);
 modules.parent.forEach((parent, module) => children[parent]?.push(module));
 
-const count = (number) => number.toLocaleString("en-US");
-const percent = (share) =>
-  share === undefined
-    ? "–"
-    : share.toLocaleString("en-US", { style: "percent", maximumSignificantDigits: 3 });
+const count = new Intl.NumberFormat("en-US").format;
+const shares = new Intl.NumberFormat("en-US", { style: "percent", maximumSignificantDigits: 3 });
+const percent = (share) => (share === undefined ? "–" : shares.format(share));
 const byFlow = (a, b) => nodes.flow[b] - nodes.flow[a];
 const colour = (rank) => palette[rank % palette.length];
 
@@ -133,7 +131,8 @@ function showTable(id, items, rowOf) {
   const more = section.querySelector("button");
   more.onclick = () => {
     const shown = body.rows.length;
-    items.slice(shown, 2 * shown || ROWS).forEach((item, at) => body.append(rowOf(item, shown + at)));
+    const next = items.slice(shown, 2 * shown || ROWS);
+    next.forEach((item, at) => body.append(rowOf(item, shown + at)));
     more.hidden = body.rows.length === items.length;
   };
   section.hidden = items.length === 0;

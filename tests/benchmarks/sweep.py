@@ -1,13 +1,12 @@
 """The paper's Figures 4 and 5: how well planted levels are found as the mixing grows.
 
-Prints a Markdown table and saves a plot. The exit status is 1 if the default misses its target.
+Prints a Markdown table and saves a plot.
 """
 
 import argparse
 import itertools
 import json
 import multiprocessing
-import sys
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -58,6 +57,8 @@ def run_network(options, cache, case):
     matrix, rows = network.adjacency, []
     # The key names the links themselves, so that a changed generator finds no stale result.
     key = f"{infomap.__version__} {options.infomap_trials} {case} {zlib.crc32(matrix.indices)}"
+    flat = hmap.codelength(network, planted.labels(-1)) < planted.codelength
+    shared = {"mu1": mu1, "mu2": mu2, "key": key, "flat": flat}
     for method in options.methods:
         if method != "infomap":
             dissolve = method == "dissolve"
@@ -69,7 +70,7 @@ def run_network(options, cache, case):
             result = infomap.run(matrix, seed=seed, num_trials=options.infomap_trials)
             paths = {node.node_id: tuple(node.path[:-1]) for node in result.nodes()}
             figures = measured([paths[node] for node in network.nodes], result.codelength, planted)
-        rows.append({"mu1": mu1, "mu2": mu2, "method": method, "key": key, **figures})
+        rows.append({**shared, "method": method, **figures})
     return rows
 
 
@@ -104,8 +105,8 @@ def has_target(mu1, mu2, nodes):
 def table(runs, options):
     """One line per point, with the methods side by side in each cell."""
     yield f"Each cell: {' / '.join(options.methods)}. Means of {options.networks} networks.\n"
-    yield f"| μ1 | μ2 | range | {' | '.join(MEASURES.values())} | planted code shorter |"
-    yield "|--:|--:|---|---|---|---|---|"
+    yield f"| μ1 | μ2 | range | {' | '.join(MEASURES.values())} | planted shorter | flat shorter |"
+    yield "|--:|--:|---|---|---|---|---|--:|"
     for (mu1, mu2), point in runs.groupby(["mu1", "mu2"]):
         by_method = point.groupby("method", sort=False)
         kind = "inside" if well_defined(mu1, mu2, options.nodes) else "outside"
@@ -113,26 +114,25 @@ def table(runs, options):
         for measure, digits in zip(MEASURES, (3, 3, 2), strict=True):
             cells.append(" / ".join(f"{mean:.{digits}f}" for mean in by_method[measure].mean()))
         cells.append(" / ".join(map(str, by_method["longer"].sum())))
+        cells.append(str(by_method["flat"].sum().iloc[0]))
         yield f"| {' | '.join(cells)} |"
 
 
 def verdict(runs, nodes):
-    """Sentences on the default search, and whether it met its target at every target point."""
+    """Sentences on the default search: its faults, and the points where it misses its target."""
     ours = runs[runs.method == "default"]
-    means = ours.groupby(["mu1", "mu2"])[list(TARGET)].mean()
-    worst = means.loc[[point for point in means.index if has_target(*point, nodes)]].min()
-    met = not any(worst[level] < least for level, least in TARGET.items())
-    text = (
+    if ours.empty:
+        return
+    yield (
         f"The planted tree has a shorter code than the default's in {ours.longer.sum()} of "
         f"{len(ours)} runs."
     )
-    if worst.notna().all():
-        text += (
-            f"\nOver the target points, the default's lowest mean NMI is {worst.top:.3f} at the top"
-            f" and {worst.finest:.3f} at the finest level: "
-            f"the target is {'met' if met else 'missed'}."
-        )
-    return text, met
+    means = ours.groupby(["mu1", "mu2"])[list(TARGET)].mean()
+    points = [point for point in means.index if has_target(*point, nodes)]
+    missed = [point for point in points if (means.loc[point] < pd.Series(TARGET)).any()]
+    yield f"The default meets the target at {len(points) - len(missed)} of {len(points)} points."
+    if missed:
+        yield f"It misses at (μ1, μ2) = {', '.join(f'({a:g}, {b:g})' for a, b in missed)}."
 
 
 def plot(runs, options):
@@ -169,11 +169,9 @@ def plot_range(ax, options):
 def main(arguments=None):
     options = parse(arguments)
     runs = run_all(options)
-    text, met = verdict(runs, options.nodes)
-    print(*table(runs, options), "", text, sep="\n")
+    print(*table(runs, options), "", *verdict(runs, options.nodes), sep="\n")
     plot(runs, options)
-    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,6 +1,7 @@
 """The paper's Table 1 for a folder of networks, as Markdown, ordered by the gain.
 
-Directed networks use the paper's teleportation to nodes.
+Directed networks use the paper's teleportation to nodes. A network that is, or stands in for,
+one of the paper's is followed by the paper's row.
 """
 
 import argparse
@@ -13,6 +14,24 @@ HEADER = (
     "| network | n | l | m (> n/100) | ⟨d⟩ | ⟨s_b⟩ | ΔC | L (bits) |",
     "|---|--:|--:|--:|--:|--:|--:|--:|",
 )
+# Rosvall and Bergstrom's Table 1, by the name of the network to compare with.
+CALIFORNIA = ("California roads", "2.0M | 5.5M | 0.45M (0) | 4.8 | 6.3 | 36%")
+PAPER = {
+    "road-NE": [CALIFORNIA],
+    "road-NY": [CALIFORNIA],
+    "web-NotreDame": [
+        ("Google web (d)", "0.74M | 5.1M | 73k (34) | 4.5 | 0.67k | 16%"),
+        ("Stanford web (d)", "0.28M | 2.3M | 35k (41) | 4.9 | 0.20k | 15%"),
+    ],
+    "java-deps": [("Call graph (wd)", "2.5k | 7.2k | 0.91k (53) | 4.7 | 8.3 | 8.0%")],
+    "netscience-lcc": [("Coauthorships (w)", "0.55k | 1.3k | 94 (55) | 3.3 | 9.5 | 5.7%")],
+    "diseasome": [("Human diseases (w)", "1.3k | 1.5k | 0.62k (23) | 2.5 | 5.4 | 4.5%")],
+    "openflights": [("Global air traffic", "3.9k | 14k | 0.53k (27) | 3.0 | 46 | 2.3%")],
+    "cit-HepPh": [("Journal citations (wd)", "7.9k | 1.1M | 0.21k (32) | 3.3 | 0.16k | 1.6%")],
+    "polblogs": [("Political blogs (wd)", "1.1k | 13k | 0.28k (13) | 2.8 | 75 | 0.0%")],
+    "usairport500": [("US airports (wd)", "0.50k | 18k | 14 (9) | 2.0 | 0.14k | 0.0%")],
+    "celegansneural": [("C. elegans brain (wd)", "0.30k | 2.3k | 22 (18) | 2.0 | 35 | 0.0%")],
+}
 
 
 def name_of(path):
@@ -20,7 +39,7 @@ def name_of(path):
 
 
 def row(path, trials, seed):
-    """A network's gain and its line of the table."""
+    """A network's gain and its lines of the table."""
     network = hmap.read(path)
     h = hmap.partition(network, seed=seed, trials=trials, teleport_to="nodes")
     s, matrix = h.summary(gain=True), network.adjacency
@@ -36,7 +55,8 @@ def row(path, trials, seed):
         f"{s.gain:z.1%}",
         f"{s.codelength:.3f}",
     )
-    return s.gain, f"| {' | '.join(cells)} |"
+    papers = [f"| ↳ *paper: {name}* | {rest} | |" for name, rest in PAPER.get(name_of(path), ())]
+    return s.gain, "\n".join([f"| {' | '.join(cells)} |", *papers])
 
 
 def main(arguments=None):

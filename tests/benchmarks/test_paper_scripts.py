@@ -41,21 +41,23 @@ def test_a_flat_result_is_measured_against_both_planted_levels():
     assert not sweep.measured(planted.paths(), planted.codelength, planted)["longer"]
 
 
-@pytest.mark.parametrize(("mu2", "met"), [(0.3, False), (0.4, True), (0.1, True)])
-def test_only_points_with_a_target_can_miss_it(mu2, met):
+@pytest.mark.parametrize(("mu2", "missed"), [(0.3, True), (0.4, False), (0.1, False)])
+def test_only_points_with_a_target_can_miss_it(mu2, missed):
     run = {"mu1": 0.2, "mu2": mu2, "method": "default", "top": 0.97, "finest": 1, "longer": True}
-    text, verdict = sweep.verdict(pd.DataFrame([run]), 10_000)
-    assert verdict == met
+    text = " ".join(sweep.verdict(pd.DataFrame([run]), 10_000))
+    assert ("misses at (μ1, μ2) = (0.2, 0.3)" in text) == missed
     assert "in 1 of 1 runs" in text
 
 
 def test_the_table_has_a_row_per_network_ordered_by_gain(tmp_path, capsys):
     (tmp_path / "nested.txt").write_text("".join(f"{a} {b}\n" for a, b in figure_one_edges()))
-    (tmp_path / "arcs.net").write_text("*Vertices 3\n*Arcs\n1 2 2\n2 3 1\n3 1 1\n1 3 1\n")
+    (tmp_path / "polblogs.net").write_text("*Vertices 3\n*Arcs\n1 2 2\n2 3 1\n3 1 1\n1 3 1\n")
     (tmp_path / "README.md").write_text("Not a network.")
     (tmp_path / "huge.txt").write_text("To be skipped.")
     table.main([str(tmp_path), "--skip", "huge"])
-    nested, arcs = map(cells, capsys.readouterr().out.splitlines()[2:])
-    assert (nested[:3], arcs[:3]) == (["nested", "27", "39"], ["arcs (wd)", "3", "4"])
-    expected = hmap.partition(tmp_path / "arcs.net", teleport_to="nodes").codelength
+    nested, arcs, paper = map(cells, capsys.readouterr().out.splitlines()[2:])
+    assert (nested[:3], arcs[:3]) == (["nested", "27", "39"], ["polblogs (wd)", "3", "4"])
+    expected = hmap.partition(tmp_path / "polblogs.net", teleport_to="nodes").codelength
     assert (arcs[-2], arcs[-1]) == ("0.0%", f"{expected:.3f}")
+    assert "Political blogs" in paper[0]
+    assert len(paper) == len(arcs)

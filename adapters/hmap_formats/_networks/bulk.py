@@ -47,22 +47,22 @@ def read_bulk(
     text: str, span: range, dialect: Dialect, columns: Columns, ids: range, points: bool = True
 ) -> Bulk:
     """Read rows while their ends are in `ids`. `points` allows weights with a decimal point."""
-    ends, weights, start = [np.empty((2, 0), np.uint32)], [np.empty(0)], span.start
-    marks = dialect.delimiter + dialect.comments
-    if len(span) >= LARGE and marks.isascii() and set(marks).isdisjoint("0123456789."):
-        scanner = _Scanner(dialect, columns, points)
-        while stop := text.rfind("\n", start, min(start + BLOCK, span.stop)) + 1:
-            pairs, weight = scanner.scan(text[start:stop].encode("utf-8", "replace"))
-            if (
-                not pairs.size
-                or int(pairs.min()) not in ids
-                or (top := int(pairs.max())) not in ids
-            ):
-                break
-            ends.append(pairs.astype(np.uint32 if top < 2**32 else np.int64))
-            weights.append(weight)
-            start = stop
-    return Bulk(np.concatenate(ends, axis=1), np.concatenate(weights), start)
+    marks, start, done = dialect.delimiter + dialect.comments, span.start, 0
+    if len(span) < LARGE or not marks.isascii() or not set(marks).isdisjoint("0123456789."):
+        return Bulk(np.empty((2, 0), np.uint32), np.empty(0), start)
+    scanner, room = _Scanner(dialect, columns, points), text.count("\n", start, span.stop)
+    ends, weights = np.empty((2, room), np.uint32), np.empty(room if scanner.weighted else 0)
+    while stop := text.rfind("\n", start, min(start + BLOCK, span.stop)) + 1:
+        pairs, weight = scanner.scan(text[start:stop].encode("utf-8", "replace"))
+        if not pairs.size or int(pairs.min()) not in ids or (top := int(pairs.max())) not in ids:
+            break
+        if top > np.iinfo(ends.dtype).max:
+            narrow, ends = ends, np.empty((2, room), np.int64)
+            ends[:, :done] = narrow[:, :done]
+        rows = slice(done, done + pairs.shape[1])
+        ends[:, rows], weights[rows] = pairs, weight
+        start, done = stop, rows.stop
+    return Bulk(ends[:, :done], weights[:done], start)
 
 
 class _Scanner:
@@ -84,10 +84,10 @@ class _Scanner:
         self.out = Block(ends, np.empty(room), start, stop)
 
     def scan(self, block: bytes) -> tuple[np.ndarray, np.ndarray]:
-        """A block's ends, valid until the next scan, and its weights; no ends if it is unusual."""
+        """A block's ends and weights, valid until the next scan; no ends if it is unusual."""
         text, out = np.frombuffer(block, np.uint8), self.out
         rows = self.kernels.scan_rows(text, self.kind, self.columns, self.by_blanks, out)
-        weight = out.weight[: max(rows, 0) if self.weighted else 0].copy()
+        weight = out.weight[: max(rows, 0) if self.weighted else 0]
         unread = np.flatnonzero(weight == self.kernels.UNREAD)
         if len(unread):
             weight[unread] = _reals(block, out.weight_start[unread], out.weight_stop[unread])

@@ -316,6 +316,14 @@ def test_the_fast_path_agrees_with_reading_row_by_row(read, monkeypatch):
     assert 10 < sum(isinstance(result, str) for result in slow) < 75
 
 
+def test_a_large_list_whose_ids_outgrow_32_bits(read):
+    source = np.arange(100_000) * 50_000
+    network = read("".join(f"{node},{node + 1},{node % 7}\n" for node in source.tolist()))
+    nodes = np.array(network.nodes)
+    np.testing.assert_array_equal(nodes[[network._source, network._target]], [source, source + 1])
+    np.testing.assert_array_equal(network._weight, source % 7)
+
+
 def test_a_small_file_needs_no_heavy_library(tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN, "utf-8")
     code = "import sys, hmap_plugins as h; h.read('a.csv'); print(*sys.modules)"

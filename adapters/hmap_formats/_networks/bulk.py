@@ -14,7 +14,8 @@ from hmap_formats._networks.options import BLANKS
 from hmap_formats._networks.rows import Dialect
 
 LARGE = 1 << 20  # Characters. Fewer are read row by row sooner than a kernel loads.
-BLOCK = 1 << 17  # Characters. Python takes over between blocks, so Ctrl-C is heard.
+BLOCK = 96 << 10  # Characters. Python takes over between blocks, so Ctrl-C is heard.
+_SHORTEST_ROW = len("1 2\n")
 
 
 class Columns(NamedTuple):
@@ -50,13 +51,14 @@ def read_bulk(
     marks, start, done = dialect.delimiter + dialect.comments, span.start, 0
     if len(span) < LARGE or not marks.isascii() or not set(marks).isdisjoint("0123456789."):
         return Bulk(np.empty((2, 0), np.uint32), np.empty(0), start)
-    scanner, room = _Scanner(dialect, columns, points), text.count("\n", start, span.stop)
+    # Room that stays untouched costs no memory, and counting the rows would cost time.
+    scanner, room = _Scanner(dialect, columns, points), len(span) // _SHORTEST_ROW
     ends, weights = np.empty((2, room), np.uint32), np.empty(room if scanner.weighted else 0)
     while stop := text.rfind("\n", start, min(start + BLOCK, span.stop)) + 1:
         pairs, weight = scanner.scan(text[start:stop].encode("utf-8", "replace"))
         if not pairs.size or int(pairs.min()) not in ids or (top := int(pairs.max())) not in ids:
             break
-        if top > np.iinfo(ends.dtype).max:
+        if top >= 2**32 and ends.dtype == np.uint32:
             narrow, ends = ends, np.empty((2, room), np.int64)
             ends[:, :done] = narrow[:, :done]
         rows = slice(done, done + pairs.shape[1])
@@ -79,7 +81,7 @@ class _Scanner:
         self.kind[list(b' \t"\n')] = kernels.BLANK, kernels.BLANK, kernels.QUOTE, kernels.FEED
         if not self.by_blanks:
             self.kind[ord(dialect.delimiter)] = kernels.DELIMITER
-        room = BLOCK // 4 + 1  # A row takes at least four characters.
+        room = BLOCK // _SHORTEST_ROW + 1
         ends, start, stop = (np.empty(shape, np.int64) for shape in ((2, room), room, room))
         self.out = Block(ends, np.empty(room), start, stop)
 

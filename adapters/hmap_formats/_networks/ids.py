@@ -45,11 +45,13 @@ def _in_order_of_appearance(
 def _ascending(ends: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
     if not ends.size:
         return range(0), ends
-    if ends.max() > 4 * ends.size:
+    highest = int(ends.max())
+    if highest > 4 * ends.size:
         ids, codes = _distinct(ends.ravel())
         return _compact(ids), codes.reshape(2, -1)
-    seen = np.zeros(int(ends.max()) + 1, bool)
-    seen[ends] = True
+    seen = np.zeros(highest + 1, bool)
+    for start in range(0, ends.shape[1], _STEP):
+        seen[ends[:, start : start + _STEP].astype(np.intp).ravel()] = True
     nodes = _compact(np.flatnonzero(seen))
     if isinstance(nodes, range):
         return nodes, ends - nodes.start if nodes.start else ends

@@ -38,6 +38,12 @@ def name_of(path):
     return path.name.partition(".")[0]
 
 
+def network_files(folder, skip=()):
+    """Every file but *.md, the hidden ones and those named in `skip`."""
+    files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".md")
+    return [path for path in files if name_of(path) not in ("", *skip)]
+
+
 def row(path, trials, seed):
     """A network's gain and its lines of the table."""
     network = hmap.read(path)
@@ -67,10 +73,9 @@ def main(arguments=None):
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args(arguments)
     rows = []
-    for path in sorted(options.folder.iterdir()):
-        if path.is_file() and path.suffix != ".md" and name_of(path) not in ("", *options.skip):
-            print(path.name, file=sys.stderr)
-            rows.append(row(path, options.trials, options.seed))
+    for path in network_files(options.folder, options.skip):
+        print(path.name, file=sys.stderr)
+        rows.append(row(path, options.trials, options.seed))
     print(*HEADER, *(line for _, line in sorted(rows, reverse=True)), sep="\n")
 
 

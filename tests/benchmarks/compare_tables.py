@@ -1,0 +1,131 @@
+"""The tables that `compare.py` prints, and the targets it is held to."""
+
+import math
+from functools import partial
+from operator import ge, le
+
+import pandas as pd
+from markdown_table import figure, markdown, verdict
+
+LARGE = 100_000  # Edges.
+TITLES = {
+    "infomap": "Infomap",
+    "default": "default",
+    "dissolve": "dissolve",
+    "fast": "fast",
+    "thorough": "thorough, dissolve",
+    "infomap-two-level": "Infomap, two-level",
+    "two-level": "max_depth=2",
+    "igraph-infomap": "igraph Infomap",
+    "igraph-leiden": "igraph Leiden",
+}
+# The columns of each table of networks. The others are measured against the first.
+GROUPS = (
+    ("infomap", "default", "dissolve", "fast", "thorough"),
+    ("infomap-two-level", "two-level", "igraph-infomap", "igraph-leiden"),
+)
+# A figure's title, format, and the side of its target that it must be on.
+MEASURES = {
+    "mean": ("bits, mean", "{:+z.2%}".format, le),
+    "worst": ("bits, worst", "{:+z.2%}".format, le),
+    "large": ("speed, large", lambda ratio: f"{figure(ratio)}×", ge),
+    "least": ("least speed, large", lambda ratio: f"{figure(ratio)}×", ge),
+    "small": ("speed, small", lambda ratio: f"{figure(ratio)}×", ge),
+    "longer": ("networks longer than Infomap's best", "{:d}".format, le),
+}
+TARGETS = {
+    "default": {"mean": -0.006, "worst": 0.001, "large": 12, "least": 6, "small": 3},
+    "dissolve": {"mean": -0.0075},
+    "fast": {"mean": 0, "large": 20},
+    "thorough": {"mean": -0.01, "large": 3, "longer": 0},
+    "two-level": {"mean": 0, "large": 5},
+}
+LEGEND = (
+    "Bits are relative to Infomap's, so that less is better. Speed is Infomap's processor time over"
+    f" the program's, as a geometric mean over the large networks ({LARGE:,} edges or more) or the"
+    " small ones. max_depth=2 and igraph are set against two-level Infomap."
+)
+
+
+def read_best(path):
+    """Infomap's shortest code for each network."""
+    return pd.read_csv(path, sep="\t", comment="#", index_col="network").infomap_best.to_dict()
+
+
+def medians(records):
+    """Bits and seconds in each program's latest run, with a row per network, smallest first."""
+    runs = pd.DataFrame(records)
+    runs = runs[runs.run == runs.groupby(["network", "program"]).run.transform("max")]
+    return runs.pivot_table(["bits", "seconds"], ["edges", "network"], "program", "median")
+
+
+def network_table(table, programs):
+    def cell(row, program):
+        bits, seconds = row["bits", program], row["seconds", program]
+        return "–" if math.isnan(bits) else f"{bits:.4f} ({figure(seconds, 2)} s)"
+
+    rows = [
+        [network, f"{edges:,}", *map(partial(cell, row), programs)]
+        for (edges, network), row in table.iterrows()
+    ]
+    return markdown(["network", "edges", *map(TITLES.get, programs)], rows)
+
+
+def against(table, program, rival):
+    """The count of networks that both ran on, and each measure with the networks behind it."""
+    bits = (table.bits[program] / table.bits[rival] - 1).dropna()
+    speed = (table.seconds[rival] / table.seconds[program]).dropna()
+    is_large = speed.index.get_level_values("edges") >= LARGE
+    figures = {}
+    if len(bits):
+        figures |= {"mean": (bits.mean(), []), "worst": (bits.max(), [bits.idxmax()[1]])}
+    for name, part in (("large", speed[is_large]), ("small", speed[~is_large])):
+        if len(part):
+            figures[name] = part.prod() ** (1 / len(part)), []
+    if is_large.any():
+        figures["least"] = speed[is_large].min(), [speed[is_large].idxmin()[1]]
+    return len(bits), figures
+
+
+def longer_than(best, bits):
+    """The best codelengths are known to four decimals."""
+    names = [
+        name for (_, name), value in bits.items() if round(value, 4) > best.get(name, value + 1)
+    ]
+    return len(names), names
+
+
+def shown(measure, figures):
+    if measure not in figures:
+        return "–"
+    value, networks = figures[measure]
+    return MEASURES[measure][1](value) + (f" ({', '.join(networks)})" if networks else "")
+
+
+def target_rows(program, figures):
+    for measure, target in TARGETS.get(program, {}).items():
+        title, show, within = MEASURES[measure]
+        limit = f"{'≤' if within is le else '≥'} {show(target)}"
+        met = verdict(within(figures[measure][0], target)) if measure in figures else "not measured"
+        yield [f"{TITLES[program]}: {title}", limit, shown(measure, figures), met]
+
+
+def report(records, best):
+    """The tables as one text, and whether every target that was measured is met."""
+    table, tables, summary, targets = medians(records), [], [], []
+    columns = [measure for measure in MEASURES if measure != "longer"]
+    for rival, *others in GROUPS:
+        if present := [program for program in (rival, *others) if program in table.bits]:
+            tables.append(network_table(table, present))
+        for program in present[1:] if rival in present else ():
+            count, figures = against(table, program, rival)
+            if not best.keys().isdisjoint(table.index.unique("network")):
+                figures["longer"] = longer_than(best, table.bits[program])
+            summary.append([TITLES[program], count, *(shown(name, figures) for name in columns)])
+            targets += target_rows(program, figures)
+    if summary:
+        header = ["program", "networks", *(MEASURES[name][0] for name in columns)]
+        tables += [LEGEND, markdown(header, summary)]
+    if targets:
+        tables.append(markdown(["figure", "target", "measured", "result"], targets))
+    return "\n\n".join(tables), all(row[-1] != verdict(False) for row in targets)

@@ -58,7 +58,9 @@ def partition(
         The edge attribute that holds the weights (1 where absent), one weight per edge, or None
         to ignore weights.
     directed : bool, optional
-        By default as the graph says. A matrix is directed if it is not symmetric.
+        By default as the graph says. A matrix is directed if it is not symmetric. False drops the
+        direction of arcs. True makes each edge of an undirected graph in memory go both ways, but
+        reads each row of an undirected file as one arc, from its first node to its second.
     seed : int, numpy.random.Generator, numpy.random.RandomState or random.Random, optional
         The same seed gives the same tree on any number of threads or workers.
     trials : int
@@ -76,7 +78,7 @@ def partition(
     teleport_to : {"links", "nodes"}, array_like or mapping
         Where jumps land: by out-weight, uniformly as in the paper, or by a weight per node.
     markov_time : float
-        Multiplies link flow. Below 1 gives smaller modules and above 1 larger ones.
+        Multiplies link flow. Below 1 gives smaller modules and above 1, up to 1e6, larger ones.
     initial : optional
         A partition to start from, in any form that `codelength` takes. The result is no longer.
     threads : int, optional
@@ -103,9 +105,10 @@ def partition(
     trials, threads = _options.at_least("trials", trials, 1), _options.thread_count(threads)
     runner = None if executor is None else remote_runner(executor)
     seed = _options.seed_number(seed)
+    model = _options.flow_model(flow, teleportation, teleport_to, markov_time)
     with reporting(progress) as report:
         network = as_network(graph, weight, directed)
-        model = _options.flow_model(network.nodes, flow, teleportation, teleport_to, markov_time)
+        model = _options.fitted_to(network.nodes, model)
         start = None if initial is None else as_tree(network, initial)
         if start is not None and max_depth is not None and len(start.levels()) >= max_depth:
             depth = len(start.levels()) + 1
@@ -169,6 +172,7 @@ def codelength(
     partition
         A `Hierarchy` or the path of a saved one; a label or a path (a tuple, coarsest module
         first) for each node, in the graph's order or as a mapping; or a list of sets of nodes.
+        A pandas Series counts as a mapping unless its index is 0, 1, 2, ...
 
     Examples
     --------
@@ -177,8 +181,9 @@ def codelength(
     >>> round(hmap.codelength(net, [0, 0, 0, 1, 1, 1]), 4)
     2.3207
     """
+    model = _options.flow_model(flow, teleportation, teleport_to, markov_time)
     network = as_network(graph, weight, directed)
-    model = _options.flow_model(network.nodes, flow, teleportation, teleport_to, markov_time)
+    model = _options.fitted_to(network.nodes, model)
     tree = as_tree(network, partition)
     return scoring.score(_flow(network, model).network, tree).codelength
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -42,13 +43,26 @@ def _as_numbers(values: list[Any], name: Callable[[int], str]) -> np.ndarray:
 
     numbers = np.empty(len(values))
     for index, value in enumerate(values):
-        if not isinstance(value, Real | Decimal | np.bool_):
+        if not isinstance(value, Real | Decimal | np.bool_) or isinstance(value, np.timedelta64):
             raise ValueError(f"{name(index)} has weight {value!r}: weights must be real numbers")
         try:
             numbers[index] = float(value)
         except OverflowError:
             numbers[index] = np.inf
     return numbers
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a node id or a label is None, NaN or pandas' NA."""
+    return value is None or type(value).__name__ == "NAType" or value != value
+
+
+def is_keyed(values: Any) -> bool:
+    """Whether values name their nodes: a mapping, or a pandas Series with an index of its own."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(values, pandas.Series):
+        return not values.index.equals(pandas.RangeIndex(len(values)))
+    return isinstance(values, Mapping)
 
 
 def checked_positions(ends: np.ndarray, size: int, role: str) -> np.ndarray:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from operator import index
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -236,7 +237,26 @@ class Hierarchy:
     def plot(
         self, kind: str | None = None, *, path: Sequence[int] = (), ax: Any = None, **style: Any
     ) -> Any:
-        """Draw the module at `path` as nested "bars", as a "map" or, by default, as both."""
+        """Draw a module's children as nested bars, as a map, or both. Needs matplotlib.
+
+        Parameters
+        ----------
+        kind : {"bars", "map"}, optional
+            The paper's Figure 2 or its Figure 3. By default both.
+        path : sequence of int
+            The module to look into, as in `paths`. By default the root.
+        ax : matplotlib.axes.Axes, optional
+            The axes to fill, by default those of a new figure. Labels are fitted to its size.
+        **style
+            `max_modules` (12): children shown before the rest become "other". `max_links` (30):
+            arrows or lines on the map. `max_levels` (4): rows of bars. `font_size` (8): in points.
+            `colors`: matplotlib colours for the children, repeated as needed.
+
+        Returns
+        -------
+        matplotlib.axes.Axes or tuple
+            The axes of the kind asked for, or the pair (bars, map) for both.
+        """
         from hmap_plugins._pictures import plot
 
         return plot(self, kind, path=path, ax=ax, **style)
@@ -254,6 +274,8 @@ class Hierarchy:
         return notebook_table(self)
 
     def _module_at(self, path: Sequence[int]) -> int:
+        if not (isinstance(path, Iterable) and all(isinstance(at, Integral) for at in path)):
+            raise TypeError(f"path must be a tuple of whole numbers, such as (0, 2), got {path!r}")
         module = 0
         for position in path:
             children = self._record.tree.children(module)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmap_plugins._checks import check_size, checked_positions, checked_weights
+from hmap_plugins._checks import check_size, checked_positions, checked_weights, is_missing
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -120,19 +120,20 @@ class Network:
 
 def _as_ends(values: Any, role: str) -> np.ndarray:
     """Whole numbers as a numeric array, and node ids as an object array."""
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        raise TypeError(f"{role} must have one entry per edge, got {values!r}")
-    if hasattr(values, "__array__"):
-        ends = np.asarray(values)
-    else:
-        ends = np.fromiter(values, object)
+    if isinstance(values, str | bytes | set | frozenset) or not isinstance(values, Iterable):
+        raise TypeError(f"{role} must have one entry per edge, got a {type(values).__name__}")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise ValueError(f"edge {np.argmax(values.mask)} has a masked {role}")
+    ends = np.asarray(values) if hasattr(values, "__array__") else np.fromiter(values, object)
     if ends.ndim != 1:
         raise ValueError(f"{role} must have one entry per edge, got shape {ends.shape}")
     if ends.dtype == object and all(
         issubclass(kind, Integral | float | np.floating) for kind in set(map(type, ends))
     ):
         ends = np.array(ends.tolist())
-        ends = ends.astype(np.float64) if ends.dtype == object else ends  # Beyond 64 bits.
+        if ends.dtype == object:  # Beyond 64 bits.
+            edge = int(np.argmax(np.abs(ends) >= 2**63))
+            raise ValueError(f"edge {edge} has {role} {ends[edge]}, which is out of range")
     if ends.dtype.kind == "f":
         bad = np.flatnonzero(~np.isfinite(ends) | (ends != np.floor(ends)))
         if len(bad):
@@ -141,6 +142,8 @@ def _as_ends(values: Any, role: str) -> np.ndarray:
 
 
 def _as_nodes(nodes: int | Iterable[Hashable]) -> Sequence[Hashable]:
+    if isinstance(nodes, bool) or not isinstance(nodes, int | np.integer | Iterable):
+        raise TypeError(f"nodes must be the node ids or their number, got {nodes!r}")
     if isinstance(nodes, int | np.integer):
         if nodes < 0:
             raise ValueError(f"nodes must not be negative, got {nodes}")
@@ -160,7 +163,7 @@ def _look_up(
     """Turn node ids into positions."""
     ends = np.column_stack((tails.astype(object), heads.astype(object))).ravel().tolist()
     if nodes is None:
-        nodes = tuple(node for node in dict.fromkeys(ends) if node is not None and node == node)
+        nodes = tuple(node for node in dict.fromkeys(ends) if not is_missing(node))
     position = {node: index for index, node in enumerate(nodes)}
     found = np.fromiter((position.get(end, -1) for end in ends), np.int64, len(ends))
     if len(found) and found.min() < 0:

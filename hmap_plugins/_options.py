@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import random
 import secrets
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,15 +13,14 @@ import numpy as np
 
 from hmap_core.flow import FlowModel
 from hmap_core.search import EFFORTS, Settings
-from hmap_plugins._checks import checked_weights
+from hmap_plugins._checks import checked_weights, is_keyed
 
-_LONGEST_MARKOV_TIME = 1e100
+# The terms of the map equation grow with Markov time, and beyond this their digits cancel.
+_LONGEST_MARKOV_TIME = 1e6
 
 
-def flow_model(
-    nodes: Sequence[Hashable], flow: Any, teleportation: Any, teleport_to: Any, markov_time: Any
-) -> FlowModel:
-    """The checked flow options."""
+def flow_model(flow: Any, teleportation: Any, teleport_to: Any, markov_time: Any) -> FlowModel:
+    """The flow options, checked as far as they can be before a network is read."""
     _one_of("flow", flow, ("walk", "weights"))
     if not 0 <= _real("teleportation", teleportation) <= 1:
         raise ValueError(f"teleportation must be between 0 and 1, got {teleportation}")
@@ -31,9 +30,14 @@ def flow_model(
         )
     if isinstance(teleport_to, str) or teleport_to is None:
         _one_of("teleport_to", teleport_to, ("links", "nodes"))
-    else:
-        teleport_to = _landing_weights(nodes, teleport_to)
     return FlowModel(flow == "weights", float(teleportation), teleport_to, float(markov_time))
+
+
+def fitted_to(nodes: Sequence[Hashable], model: FlowModel) -> FlowModel:
+    """The model with its teleportation weights, if it has any, checked and in the nodes' order."""
+    if isinstance(model.teleport_to, str):
+        return model
+    return model._replace(teleport_to=_landing_weights(nodes, model.teleport_to))
 
 
 def search_settings(effort: Any, max_depth: Any, dissolve: Any) -> Settings:
@@ -81,7 +85,7 @@ def at_least(name: str, value: Any, least: int) -> int:
 
 
 def _landing_weights(nodes: Sequence[Hashable], given: Any) -> np.ndarray:
-    if isinstance(given, Mapping):
+    if is_keyed(given):
         missing = [node for node in nodes if node not in given]
         if missing:
             raise ValueError(f"teleport_to has no weight for node {missing[0]!r}")
@@ -95,10 +99,10 @@ def _landing_weights(nodes: Sequence[Hashable], given: Any) -> np.ndarray:
     return weights
 
 
-def _real(name: str, value: Any) -> float:
+def _real(name: str, value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, got {value!r}")
-    return float(value)
+    return value
 
 
 def _one_of(name: str, value: Any, choices: tuple[str, ...]) -> None:

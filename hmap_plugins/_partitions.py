@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import Any
 
 import numpy as np
 
 from hmap_core.tree import Tree, ordered_tree
 from hmap_plugins._align import match_nodes, positions
+from hmap_plugins._checks import is_keyed, is_missing
 from hmap_plugins._files import load
 from hmap_plugins._hierarchy import Hierarchy
 from hmap_plugins._network import Network
@@ -45,7 +46,7 @@ def tree_of_paths(
         if path not in known:
             module = 0
             for step in path:
-                if step is None or step != step:
+                if is_missing(step):
                     raise ValueError(f"the partition misses node {nodes[node]!r}: it has {step}")
                 above, module = module, children.setdefault((module, step), len(parent))
                 if module == len(parent):
@@ -65,15 +66,17 @@ def tree_of_paths(
 
 def _per_node(nodes: Sequence[Hashable], given: Any) -> list[Any]:
     """One label or path per node, in the graph's order."""
-    if isinstance(given, Mapping):
-        keys, values = list(given), list(given.values())
+    if is_keyed(given):
+        keys, values = list(given.keys()), [value for _, value in given.items()]
     elif hasattr(given, "membership"):  # igraph's clusterings iterate over their clusters.
         return _per_node(nodes, given.membership)
-    elif not isinstance(given, Iterable):
+    elif not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         raise TypeError(f"a partition is a Hierarchy, paths, labels or sets, got {given!r}")
     else:
         values = given.tolist() if isinstance(given, np.ndarray) else list(given)
         if not values or not all(isinstance(value, Set) for value in values):
+            if isinstance(given, set | frozenset):
+                raise TypeError("a set has no order: give a list with one label or path per node")
             return _counted(nodes, values)
         keys = [node for group in values for node in group]
         values = [label for label, group in enumerate(values) for _ in group]
@@ -84,7 +87,10 @@ def _counted(nodes: Sequence[Hashable], values: list[Any]) -> list[Any]:
     if len(values) == len(nodes):
         return values
     fault = f"misses node {nodes[len(values)]!r}" if len(values) < len(nodes) else "is too long"
-    raise ValueError(f"the partition {fault}: it has {len(values)} entries for {len(nodes)} nodes")
+    hint = "; give groups of nodes as sets" if values and isinstance(values[0], list) else ""
+    raise ValueError(
+        f"the partition {fault}: it has {len(values)} entries for {len(nodes)} nodes{hint}"
+    )
 
 
 def _as_path(entry: Any) -> tuple[Hashable, ...]:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from hmap_core.jit import on_first_compile
 
 _COMPILING = "compiling the kernels; only the first run waits for this"
@@ -19,10 +21,9 @@ def reporting(progress: Any) -> Iterator[Callable[[str], None]]:
 
     A terminal gets one status line that is rewritten and finally erased.
     """
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+    if not (progress is None or isinstance(progress, bool | np.bool_) or callable(progress)):
         raise TypeError(f"progress must be True, False, None or a function, got {progress!r}")
-    terminal = sys.stderr is not None and sys.stderr.isatty()
-    status_line = terminal and (progress is None or progress is True)
+    status_line = not callable(progress) and (progress is None or progress) and _on_terminal()
 
     def report(message: str) -> None:
         if callable(progress):
@@ -38,3 +39,10 @@ def reporting(progress: Any) -> Iterator[Callable[[str], None]]:
     finally:
         if status_line:
             print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+
+def _on_terminal() -> bool:
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # Standard error is None, a bare writer or closed.
+        return False

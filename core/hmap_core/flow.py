@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.jit import kernel
-from hmap_core.sparse import Csr, from_entries, symmetrised
+from hmap_core.sparse import Csr, from_entries, line_sums, symmetrised
 
 MAX_ITERATIONS = 2_000
-_TOLERANCE = 2e-13
+_TOLERANCE = 2e-12
 
 
 class FlowModel(NamedTuple):
@@ -65,18 +65,18 @@ def compute_flow(
 ) -> Flow:
     """The flow on checked edges: uint32 sources and targets, and float64 weights or None."""
     source, target, weight = edges
-    weight = np.ones(len(source)) if weight is None else _near_one(weight)
+    weight = np.ones(len(source)) if weight is None else _summable(weight)
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
     incoming = from_entries(size, target, source, weight)
     del source, target, weight
     if not directed:
-        return _undirected_flow(incoming, model.markov_time)
+        return Flow(_undirected(incoming, model.markov_time), None)
     residual = 0.0 if model.measured or not len(incoming.value) else _walk(incoming, model)
     flow = _normalised(incoming.value)
-    visit = _sums(incoming.rows(), flow, size)
+    visit, sent, _ = line_sums(incoming)
     flow *= model.markov_time
-    surplus = visit * model.markov_time - _sums(incoming.column, flow, size)
+    surplus = (visit - sent) * model.markov_time
     return Flow(FlowNetwork(symmetrised(incoming), visit, surplus), incoming, residual)
 
 
@@ -84,79 +84,110 @@ def flow_from_arcs(
     visit: np.ndarray, arcs: tuple[np.ndarray, np.ndarray, np.ndarray]
 ) -> FlowNetwork:
     """The inverse of `Flow.arcs`."""
-    size = len(visit)
     source, target, flow = arcs[0].astype(np.uint32), arcs[1].astype(np.uint32), np.array(arcs[2])
-    surplus = _sums(target, flow, size) - _sums(source, flow, size)
-    return FlowNetwork(symmetrised(from_entries(size, target, source, flow)), visit.copy(), surplus)
+    incoming = from_entries(len(visit), target, source, flow)
+    received, sent, _ = line_sums(incoming)
+    return FlowNetwork(symmetrised(incoming), visit.copy(), received - sent)
 
 
-def _undirected_flow(triangle: Csr, markov_time: float) -> Flow:
-    size, rows, weight = len(triangle.start) - 1, triangle.rows(), triangle.value
-    strength = _sums(rows, weight, size)
-    strength += _sums(triangle.column, np.where(rows == triangle.column, 0.0, weight), size)
+def _undirected(triangle: Csr, markov_time: float) -> FlowNetwork:
+    sums, weight = line_sums(triangle), triangle.value
+    strength = sums.rows + (sums.columns - sums.diagonal)
     total = strength.sum() or 1.0
     weight *= 2 * markov_time / total
-    return Flow(FlowNetwork(symmetrised(triangle), strength / total, np.zeros(size)), None)
+    return FlowNetwork(symmetrised(triangle), strength / total, np.zeros(len(strength)))
 
 
 def _walk(incoming: Csr, model: FlowModel) -> float:
     """Replace each weight by its source's PageRank times its share of the source's weight."""
-    size, share = len(incoming.start) - 1, incoming.value
-    strength = _sums(incoming.column, share, size)
-    share /= strength[incoming.column]
+    strength, share = line_sums(incoming).columns, incoming.value
+    share /= strength.take(incoming.column)
     if isinstance(model.teleport_to, np.ndarray):
-        landing = _near_one(model.teleport_to)
+        landing = _summable(model.teleport_to).copy()
     else:
-        landing = strength.copy() if model.teleport_to == "links" else np.ones(size)
-    follows = np.where(strength > 0, 1 - model.teleportation, 0.0)
-    rank, residual = _pagerank(incoming, follows, _normalised(landing), model.teleportation)
-    share *= rank[incoming.column]
+        landing = strength.copy() if model.teleport_to == "links" else np.ones(len(strength))
+    if model.teleportation > 0:
+        rank, residual = _pagerank(incoming, strength > 0, landing, model.teleportation)
+    else:
+        rank, residual = _long_run_rank(incoming, strength > 0, _normalised(landing))
+    share *= rank.take(incoming.column)
     return residual
 
 
 def _pagerank(
-    incoming: Csr, follows: np.ndarray, landing: np.ndarray, teleportation: float
+    incoming: Csr, sends: np.ndarray, landing: np.ndarray, teleportation: float
 ) -> tuple[np.ndarray, float]:
-    """Power iteration, where `follows` is each node's chance of not teleporting.
+    """The PageRank of the nodes that have out-links, and the last change if it did not settle.
 
-    Updating in place (Gauss-Seidel) takes half the steps or fewer. Without teleportation the
-    limit may depend on the path taken, so the walk is then followed as it is, but lazily, which
-    settles periodic walks too.
+    Only those nodes send flow, and the walker leaves any other by teleporting, so a step to a
+    dangling node counts as a jump. Updating in place (Gauss-Seidel) halves the iterations.
     """
-    rank, change = landing.copy(), 0.0
+    landing, follow = _normalised(landing * sends), 1 - teleportation
+    if not landing.any():
+        return landing, 0.0
+    _, to_dangling, loop = line_sums(incoming, ~sends)
+    jump = teleportation + follow * to_dangling
+    linger = 1 / np.maximum(1 - follow * loop, 1e-16)
+    walk = _Walk(np.flatnonzero(sends).astype(np.uint32), landing, jump, linger, follow)
+    rank, jumping = landing.copy(), float((landing * jump).sum())
     for _ in range(MAX_ITERATIONS):
-        previous, sent = rank, rank * follows
-        rank = landing * max(1 - sent.sum(), 0.0)
-        _receive(incoming, follows, sent, rank, teleportation > 0)
-        rank = _normalised(rank if teleportation > 0 else rank + previous)
+        jumping, change = _update_ranks(incoming, walk, jumping, rank)
+        if change < _TOLERANCE:
+            return rank, 0.0
+    return rank, change
+
+
+class _Walk(NamedTuple):
+    senders: np.ndarray
+    landing: np.ndarray
+    jump: np.ndarray  # The chance of teleporting, at once or from a dangling neighbour.
+    linger: np.ndarray  # The mean number of steps that a self-loop makes of one visit.
+    follow: float
+
+
+@kernel
+def _update_ranks(
+    incoming: Csr, walk: _Walk, jumping: float, rank: np.ndarray
+) -> tuple[float, float]:
+    """One sweep. Returns the new flow of jumps, and the relative change of the ranks."""
+    total = change = next_jumping = 0.0
+    for position in range(len(walk.senders)):
+        node, received = walk.senders[position], 0.0
+        old, rank[node] = rank[node], 0.0  # `linger` stands for the self-loop.
+        for entry in range(incoming.start[node], incoming.start[node + 1]):
+            received += incoming.value[np.uint32(entry)] * rank[incoming.column[np.uint32(entry)]]
+        new = (jumping * walk.landing[node] + walk.follow * received) * walk.linger[node]
+        rank[node] = new
+        change += abs(new - old)
+        total += new
+        next_jumping += new * walk.jump[node]
+    return next_jumping, change / total
+
+
+def _long_run_rank(
+    incoming: Csr, sends: np.ndarray, landing: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """As `_pagerank`, for a walker that teleports only from dangling nodes.
+
+    Its limit may depend on where it starts, so it is followed step by step from `landing`.
+    Resting half the time leaves the limit as it is and settles periodic walks too.
+    """
+    rank, rows = landing, incoming.rows()
+    for _ in range(MAX_ITERATIONS):
+        moved = np.bincount(rows, incoming.value * rank[incoming.column], len(rank))
+        previous, rank = rank, (rank + moved + rank[~sends].sum() * landing) / 2
         change = float(np.abs(rank - previous).sum())
         if change < _TOLERANCE:
             return rank, 0.0
     return rank, change
 
 
-@kernel
-def _receive(
-    incoming: Csr, follows: np.ndarray, sent: np.ndarray, rank: np.ndarray, in_place: bool
-) -> None:
-    for node in range(len(rank)):
-        total = rank[node]
-        for entry in range(incoming.start[node], incoming.start[node + 1]):
-            total += incoming.value[entry] * sent[incoming.column[entry]]
-        rank[node] = total
-        if in_place:
-            sent[node] = total * follows[node]
-
-
-def _near_one(weight: np.ndarray) -> np.ndarray:
-    """A copy scaled by a power of two, which is exact, so that no sum overflows."""
-    return np.ldexp(weight, -math.frexp(weight.max(initial=0.0))[1])
+def _summable(weight: np.ndarray) -> np.ndarray:
+    """The weights, if extreme then scaled by a power of two, which is exact."""
+    exponent = math.frexp(weight.max(initial=0.0))[1]
+    return weight if abs(exponent) < 100 else np.ldexp(weight, -exponent)
 
 
 def _normalised(values: np.ndarray) -> np.ndarray:
     values /= values.sum() or 1.0
     return values
-
-
-def _sums(index: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
-    return np.bincount(index, values, size).astype(np.float64, copy=False)

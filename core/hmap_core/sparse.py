@@ -35,20 +35,28 @@ def trimmed(matrix: Csr) -> Csr:
     return Csr(matrix.start, matrix.column[:used], matrix.value[:used])
 
 
+class LineSums(NamedTuple):
+    """The sums of a matrix's rows and of its columns, and its diagonal."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    diagonal: np.ndarray
+
+
 def from_entries(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:
     """A square matrix with sorted rows, repeats added up and zeros left out."""
-    by_column = empty_csr(size, len(row))
-    _bucket(column, row, value, by_column)
-    matrix = transposed(by_column)
-    del by_column
+    matrix = _sorted(size, row, column, value)
     if _merge_repeats(matrix, False) > 2:
         # Three or more floats add up differently in different orders: fix the order.
         order = np.argsort(value)
-        by_column = empty_csr(size, len(row))
-        _bucket(column[order], row[order], value[order], by_column)
-        matrix = transposed(by_column)
+        matrix = _sorted(size, row[order], column[order], value[order])
     _merge_repeats(matrix, True)
     return trimmed(matrix)
+
+
+def is_symmetric(matrix: Csr) -> bool:
+    """Whether a matrix with sorted rows equals its transpose."""
+    return _mirrors_itself(matrix, matrix.start.copy())
 
 
 def transposed(matrix: Csr) -> Csr:
@@ -58,16 +66,56 @@ def transposed(matrix: Csr) -> Csr:
     return result
 
 
-def is_symmetric(matrix: Csr) -> bool:
-    """Whether a matrix with sorted rows equals its transpose."""
-    return all(map(np.array_equal, matrix, transposed(matrix)))
-
-
 def symmetrised(matrix: Csr) -> Csr:
     """The sum of a matrix with sorted rows and its transpose, without the diagonal."""
     result = empty_csr(len(matrix.start) - 1, 2 * len(matrix.column))
     _add_off_diagonal(matrix, transposed(matrix), result)
     return trimmed(result)
+
+
+def line_sums(matrix: Csr, counted: np.ndarray | None = None) -> LineSums:
+    """The sums of a matrix, by default with every row `counted` in the column sums."""
+    size = len(matrix.start) - 1
+    sums = LineSums(np.empty(size), np.zeros(size), np.empty(size))
+    _line_sums(matrix, np.ones(size, bool) if counted is None else counted, sums)
+    return sums
+
+
+def _sorted(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:
+    matrix = empty_csr(size, len(row))
+    rising = column[1:] >= column[:-1]
+    if rising.all() or np.where(row[1:] == row[:-1], rising, row[1:] > row[:-1]).all():
+        _bucket(row, column, value, matrix)
+        return matrix
+    _bucket(column, row, value, matrix)
+    return transposed(matrix)
+
+
+@kernel
+def _mirrors_itself(matrix: Csr, unmatched: np.ndarray) -> bool:
+    """Read by rows, each entry's mirror image must be the next unmatched one of its own row."""
+    for r in range(len(matrix.start) - 1):
+        for entry in range(matrix.start[r], matrix.start[r + 1]):
+            column = matrix.column[np.uint32(entry)]
+            mirror = unmatched[column]
+            if mirror == matrix.start[column + 1] or matrix.column[mirror] != r:
+                return False
+            if matrix.value[mirror] != matrix.value[np.uint32(entry)]:
+                return False
+            unmatched[column] += 1
+    return True
+
+
+@kernel
+def _line_sums(matrix: Csr, counted: np.ndarray, sums: LineSums) -> None:
+    for r in range(len(counted)):
+        total = diagonal = 0.0
+        for entry in range(matrix.start[r], matrix.start[r + 1]):
+            column, value = matrix.column[np.uint32(entry)], matrix.value[np.uint32(entry)]
+            total += value
+            diagonal += value * (column == r)
+            sums.columns[column] += value * counted[r]
+        sums.rows[r], sums.diagonal[r] = total, diagonal
 
 
 @kernel

@@ -12,7 +12,8 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import random_network
-from hmap_core.search.trial import Stopped, Trial
+from hmap_core.search.threads import Stopped
+from hmap_core.search.trial import Trial
 
 RUN = {"seed": 5, "trials": 12}
 LOOPBACK = {

@@ -2,107 +2,140 @@
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from hmap_core.jit import helper, kernel
 from hmap_core.search.cost import LEAST_GAIN, codebook_cost, copied, plogp, shift
-from hmap_core.search.state import Run
+from hmap_core.search.state import LEAST_SHARE, Run
 from hmap_core.search.units import Units, aggregate, renumber
-from hmap_core.search.work import Queue, Sums, batches, gather, new_sums, take, wake_neighbours
+from hmap_core.search.work import Queue, Sums, gather, new_sums, take, wake_neighbours
+
+_MOST_ROUNDS = 64
+
+
+class Method(NamedTuple):
+    """How far to cluster: `passes` over the units in each of `rounds` rounds of aggregation.
+
+    With `free_singles`, a subtree left alone needs no module. Otherwise it pays for one, which
+    lets a whole level form even though no first pair would gain by itself.
+    """
+
+    passes: int = 20
+    rounds: int = _MOST_ROUNDS
+    free_singles: bool = False
+
+
+class _Clusters(NamedTuple):
+    label: np.ndarray
+    rows: np.ndarray
+    rate: np.ndarray
+
+
+def cluster(
+    run: Run, units: Units, rate: np.ndarray, method: Method, active: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each unit's cluster, and a `MODULE` row for each cluster.
+
+    A unit's group is its row's `parent`, and clusters never span groups. `rate` is the use of
+    each group's codebook while every unit is alone; it is kept up to date.
+    """
+    free = method.free_singles
+    least_gain = max(run.price * free, LEAST_GAIN)
+    labels = None
+    for rounds_left in reversed(range(method.rounds)):
+        size = len(units.rows)
+        clusters = _Clusters(np.arange(size, dtype=np.uint32), copied(units.rows), rate)
+        if free:
+            clusters.rows["cost"][clusters.rows["submodules"] == 1] = 0
+        sums = new_sums(size)
+        for queue, visits in run.visits(units, active, method.passes):
+            _local_moves(units, clusters, free, least_gain, method.passes > 1, queue, visits, sums)
+        label, old = renumber(clusters.label, size)
+        rows = clusters.rows.take(old)
+        labels = label if labels is None else label.take(labels)
+        if len(rows) == size or not rounds_left:
+            break
+        del clusters, sums
+        active = None if active is None else active.take(old)
+        units = Units(aggregate(units.links, label, rows["parent"].copy()), rows)
+    assert labels is not None
+    return labels, rows
 
 
 @helper
-def _cost(enter, leave, use, submodules, free):
-    return 0.0 if free and submodules == 1 else codebook_cost(enter, leave, use)
+def _candidates(sums: Sums, count: int, rows: np.ndarray, group: int) -> int:
+    """Keep the well-linked clusters of the group in the list; clear the others' sums."""
+    most = 0.0
+    for position in range(count):
+        c = sums.touched[position]
+        flow = sums.flow[c] * (rows[c].parent == group)
+        sums.flow[c] = flow
+        most = flow if flow > most else most
+    kept = 0
+    for position in range(count):
+        c = sums.touched[position]
+        keep = sums.flow[c] > most * LEAST_SHARE
+        sums.touched[np.uint32(kept)] = c
+        sums.flow[c] *= keep
+        kept += keep
+    return kept
+
+
+@helper
+def _transfer(row: Any, unit: Any, shared: float, sign: int, cost: float) -> None:
+    shift(row, unit, shared, sign)
+    row.use += sign * unit.use
+    row.submodules += sign * unit.submodules
+    row.cost = cost
 
 
 @kernel
-def local_moves(
-    units: Units, label, clusters, rate, free, share, queue: Queue, sums: Sums, visits
+def _local_moves(
+    units: Units,
+    clusters: _Clusters,
+    free_singles: bool,
+    least_gain: float,
+    wake: bool,
+    queue: Queue,
+    visits: int,
+    sums: Sums,
 ) -> None:
+    """Move each unit to the neighbouring cluster that shortens the code most."""
+    label, rows, rate = clusters
     for _ in range(visits):
         if queue.ends[0] == queue.ends[1]:
             break
-        u = take(queue)
+        u = take(queue, units.rows)
         unit, here = units.rows[u], label[u]
+        own, group = rows[here], np.uint32(unit.parent)
         count = gather(sums, 0, units.links, u, label)
-        own = clusters[here]
         inside = sums.flow[here]
         sums.flow[here] = 0
-        group = own.parent
-        most = 0.0
-        for position in range(count):
-            c = sums.touched[position]
-            flow = sums.flow[c] if clusters[c].parent == group else 0.0
-            sums.flow[c] = flow
-            most = flow if flow > most else most
-        if most == 0:
+        count = _candidates(sums, count, rows, group)
+        if count == 0:
             continue
         rest = 0.0
-        if own.size > unit.size:
-            rest = _cost(
-                own.enter - unit.enter + inside,
-                own.exit - unit.exit + inside,
-                own.use - unit.use,
-                own.submodules - unit.submodules,
-                free,
-            )
-        without = rate[group] + inside
-        least = plogp(rate[group]) + own.cost - rest - LEAST_GAIN
+        if own.size > unit.size and not (free_singles and own.submodules - unit.submodules == 1):
+            enter, leave = own.enter - unit.enter + inside, own.exit - unit.exit + inside
+            rest = codebook_cost(enter, leave, own.use - unit.use)
+        rate_alone = rate[group] + inside
+        least = plogp(rate[group]) + own.cost - rest - least_gain
         best, best_flow, best_cost = here, 0.0, 0.0
-        floor = most * share
-        kept = 0
         for position in range(count):
             c = sums.touched[position]
-            sums.touched[np.uint32(kept)] = c
-            keep = sums.flow[c] >= floor
-            sums.flow[c] = sums.flow[c] if keep else 0.0
-            kept += keep
-        for position in range(kept):
-            c = sums.touched[position]
-            flow = sums.flow[c]
+            other, flow = rows[c], sums.flow[c]
             sums.flow[c] = 0
-            other = clusters[c]
-            cost = codebook_cost(
-                other.enter + unit.enter - flow, other.exit + unit.exit - flow, other.use + unit.use
-            )
-            change = cost - other.cost + plogp(without - flow)
-            if change < least:
-                least, best, best_flow, best_cost = change, c, flow, cost
+            enter, leave = other.enter + unit.enter - flow, other.exit + unit.exit - flow
+            cost = codebook_cost(enter, leave, other.use + unit.use)
+            bits = cost - other.cost + plogp(rate_alone - flow)
+            if bits < least:
+                least, best, best_flow, best_cost = bits, c, flow, cost
         if best != here:
-            other = clusters[best]
-            shift(own, unit, inside, -1)
-            shift(other, unit, best_flow, 1)
-            own.use -= unit.use
-            other.use += unit.use
-            own.submodules -= unit.submodules
-            other.submodules += unit.submodules
-            own.cost, other.cost = rest, best_cost
-            rate[group] = without - best_flow
+            _transfer(own, unit, inside, -1, rest)
+            _transfer(rows[best], unit, best_flow, 1, best_cost)
+            rate[group] = rate_alone - best_flow
             label[u] = best
-            wake_neighbours(queue, units.links, u, label)
-
-
-@kernel
-def _price(clusters, free):
-    for c in range(len(clusters)):
-        row = clusters[c]
-        row.cost = _cost(row.enter, row.exit, row.use, row.submodules, free)
-
-
-def cluster(run: Run, units: Units, rate, free=False, passes=20, rounds=99):
-    label = None
-    for remaining in range(rounds - 1, -1, -1):
-        size = len(units.rows)
-        found, clusters = np.arange(size, dtype=np.uint32), copied(units.rows)
-        _price(clusters, free)
-        queue, sums = run.queue(size), new_sums(size)
-        for visits in batches(queue, int(passes * size), run.check):
-            local_moves(units, found, clusters, rate, free, run.share, queue, sums, visits)
-        found, old = renumber(found, size)
-        clusters = clusters.take(old)
-        label = found if label is None else found.take(label)
-        if len(clusters) == size or not remaining:
-            break
-        units = Units(aggregate(units.links, found, clusters["parent"].copy()), clusters)
-    return label, clusters
+            if wake:
+                wake_neighbours(queue, units.links, u, label)

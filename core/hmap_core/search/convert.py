@@ -7,12 +7,12 @@ import numpy as np
 from hmap_core.codelength import Scored, score
 from hmap_core.flow import FlowNetwork
 from hmap_core.jit import kernel
-from hmap_core.search.cluster import cluster
-from hmap_core.search.cost import MODULE, joined, update_cost
+from hmap_core.search.cluster import Method, cluster
+from hmap_core.search.cost import MODULE, joined, update_costs
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import Run, State
 from hmap_core.search.units import Units
-from hmap_core.sparse import Csr
+from hmap_core.sparse import Csr, line_sums
 from hmap_core.tree import Tree, ordered_tree
 
 _GIANT = 2 / 3  # The share of the flow above which a component is shown by its modules.
@@ -21,17 +21,20 @@ _GIANT = 2 / 3  # The share of the flow above which a component is shown by its 
 def node_units(network: FlowNetwork) -> Units:
     """Every node as a unit."""
     rows = np.zeros(len(network.visit), MODULE)
-    _describe_nodes(network.links, network.visit, network.surplus, rows)
+    boundary = line_sums(network.links).rows
+    rows["enter"], rows["exit"] = (boundary + network.surplus) / 2, (boundary - network.surplus) / 2
+    rows["use"], rows["size"] = network.visit, 1
+    update_costs(rows)
     return Units(network.links, rows)
 
 
-def flat_state(run: Run, units: Units, **how) -> State:
-    """The nodes clustered into modules under the root."""
+def first_state(run: Run, units: Units, rounds: int) -> State:
+    """The nodes clustered into modules under the root, with up to `rounds` of aggregation."""
     units.rows["parent"] = 0
     rate = np.array([units.rows["enter"].sum()])
-    label, clusters = cluster(run, units, rate, **how)
-    root = np.array([(0, 0, rate[0], 0, -1, len(clusters), len(label))], MODULE)
-    _update_costs(root)
+    label, clusters = cluster(run, units, rate, Method(rounds=rounds))
+    root = np.array([(0, 0, clusters["enter"].sum(), 0, -1, len(clusters), len(label))], MODULE)
+    update_costs(root)
     return State(run, units, label + np.uint32(1), joined(root, clusters))
 
 
@@ -48,7 +51,7 @@ def state_of_tree(run: Run, network: FlowNetwork, tree: Tree) -> State:
     modules["use"] += np.bincount(tree.parent[1:], enter[1:], len(modules))
     modules["submodules"] = np.bincount(tree.parent[1:], minlength=len(modules))
     modules["size"] = tree.totals()
-    _update_costs(modules)
+    update_costs(modules)
     state = State(run, node_units(network), tree.home.astype(np.uint32), modules)
     tidy(state)
     return state
@@ -74,23 +77,6 @@ def by_component(network: FlowNetwork) -> tuple[np.ndarray, np.ndarray]:
     home = np.empty(len(network.visit), np.int32)
     count = _label_components(network.links, home)
     return home, np.append(np.int32(-1), np.zeros(count, np.int32))
-
-
-@kernel
-def _describe_nodes(links: Csr, visit: np.ndarray, surplus: np.ndarray, rows: np.ndarray) -> None:
-    for node in range(len(rows)):
-        boundary = 0.0
-        for entry in range(links.start[node], links.start[node + 1]):
-            boundary += links.value[np.uint32(entry)]
-        row = rows[node]
-        row.enter, row.exit = (boundary + surplus[node]) / 2, (boundary - surplus[node]) / 2
-        row.use, row.size = visit[node], 1
-
-
-@kernel
-def _update_costs(modules: np.ndarray) -> None:
-    for m in range(len(modules)):
-        update_cost(modules[m])
 
 
 @kernel

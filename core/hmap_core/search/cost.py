@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.jit import helper
+from hmap_core.jit import helper, kernel, multiply_add
 
 # One row per module, so that a move reads one place in memory. `use` sums the visit rates of a
 # module's nodes or the enter flows of its submodules, `size` counts its nodes, and a root has
@@ -50,9 +50,9 @@ def plogp(x: float) -> float:
     bits = np.float64(x).view(np.int64)
     row = (bits >> 44) & 255
     mantissa = np.int64(bits & 0xFFFFFFFFFFFFF | 0x3FF0000000000000).view(np.float64)
-    r = mantissa * _TABLE[row, 0] - 1
-    series = r * (_C1 + r * _C2) + r * r * r * (_C3 + r * _C4)
-    return x * ((bits >> 52) - 1023 + _TABLE[row, 1] + series)
+    r = multiply_add(mantissa, _TABLE[row, 0], -1.0)
+    series = multiply_add(multiply_add(multiply_add(_C4, r, _C3), r, _C2), r, _C1)
+    return x * multiply_add(series, r, (bits >> 52) - 1023 + _TABLE[row, 1])
 
 
 @helper
@@ -71,7 +71,25 @@ def module_cost(enter: float, leave: float, use: float, submodules: int) -> floa
 @helper
 def update_cost(module: Any) -> None:
     """Bring a module's stored cost up to date with its other figures."""
-    module.cost = module_cost(module.enter, module.exit, module.use, module.submodules)
+    cost = module_cost(module.enter, module.exit, module.use, module.submodules)
+    module.cost = cost if module.size > 0 else 0.0
+
+
+@kernel
+def update_costs(modules: np.ndarray) -> None:
+    """As `update_cost`, for a whole table."""
+    for m in range(len(modules)):
+        update_cost(modules[m])
+
+
+@helper
+def depth_of(modules: np.ndarray, m: Any) -> int:
+    """A module's distance from its root."""
+    depth = 0
+    while modules[m].parent >= 0:
+        m = np.uint32(modules[m].parent)
+        depth += 1
+    return depth
 
 
 @helper

@@ -1,59 +1,92 @@
-"""Going up a level: the lowest modules become the units of a smaller state, and come back."""
+"""Coarser views of a state. What is done to a view carries over when its block ends."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
-from hmap_core.search.cost import copied, joined
-from hmap_core.search.move import move
-from hmap_core.search.prune import tidy
+from hmap_core.jit import kernel
+from hmap_core.search.cost import codebook_cost, copied, joined
+from hmap_core.search.regroup import pieces
 from hmap_core.search.state import State
 from hmap_core.search.units import Units, aggregate, renumber
 
 
-def _lowest_as_units(state: State, lowest: np.ndarray):
-    size, count = len(state.modules), len(state.home)
-    if state.height:
-        loose = np.arange(size, size + count, dtype=np.uint32)
-        label, old = renumber(np.where(lowest.take(state.home), state.home, loose), size + count)
-        state.units.rows["parent"] = state.home
-        rows = joined(state.modules, state.units.rows).take(old)
-    else:
-        label, old = renumber(state.home, size)
-        rows = state.modules.take(old)
-    return (
-        label,
-        old,
-        Units(aggregate(state.units.links, label, np.zeros(len(old), np.int32)), rows),
-    )
+@contextmanager
+def in_pieces(state: State, passes: int = 1) -> Iterator[State]:
+    """The same tree, with small clusters of units as the units."""
+    label, rows, active = pieces(state, passes)
+    home = rows["parent"].astype(np.uint32)
+    view = replace(state, units=_joined_units(state, label, rows), home=home, active=active)
+    yield view
+    state.home, state.modules = view.home.take(label), view.modules
 
 
-def merge(state: State) -> None:
-    if len(state.modules) > 1:
-        label, old, units = _lowest_as_units(state, state.lowest())
-        home = np.where(old < len(state.modules), old, units.rows["parent"]).astype(np.uint32)
-        move(state, units, home)
-        state.home = home.take(label)
-        tidy(state)
+@contextmanager
+def in_whole_modules(state: State) -> Iterator[State]:
+    """The same tree, with the contents of each lowest module as one unit. A move is a merger."""
+    label, old, units = _lowest_as_units(state, state.lowest())
+    whole = old < len(state.modules)
+    home = np.where(whole, old, units.rows["parent"]).astype(np.uint32)
+    view = replace(state, units=units, home=home, active=whole)
+    yield view
+    state.home, state.modules = view.home.take(label), view.modules
 
 
 @contextmanager
 def level_above(state: State) -> Iterator[State]:
+    """The tree without its lowest modules, which become units. Other units stay as they are."""
     lowest = state.lowest()
     label, old, (links, rows) = _lowest_as_units(state, lowest)
-    number = np.append(np.cumsum(~lowest) - 1, -1)
-    modules = state.modules.compress(~lowest)
-    modules["parent"] = number[modules["parent"]]
-    subtrees = copied(rows)
-    subtrees["use"], subtrees["submodules"] = rows["enter"], 1
-    home = number[rows["parent"]].astype(np.uint32)
-    above = State(state.run, Units(links, subtrees), home, modules, state.height + 1)
-    yield above
-    rows["parent"] = above.home
-    real = old < len(lowest)
-    home = np.where(real, len(above.modules) + np.cumsum(real) - 1, above.home)
+    whole = old < len(lowest)
+    modules, subtrees, home = copied(state.modules), copied(rows), np.empty(len(rows), np.uint32)
+    kept = _peel(modules, lowest, np.empty(len(lowest), np.int32), subtrees, home)
+    units = Units(links, subtrees)
+    view = State(state.run, units, home, modules[:kept], state.height + 1, whole, state.partial)
+    yield view
+    rows["parent"] = view.home
+    home = np.where(whole, whole.cumsum() + (len(view.modules) - 1), view.home)
     state.home = home.astype(np.uint32).take(label)
-    state.modules = joined(above.modules, rows.compress(real))
+    state.modules = joined(view.modules, rows.compress(whole))
+
+
+def _lowest_as_units(state: State, lowest: np.ndarray) -> tuple[np.ndarray, np.ndarray, Units]:
+    """Each unit's new unit; the module that each new unit is, or a higher number; the new units."""
+    size, count = len(state.modules), len(state.home)
+    if state.height == 0:
+        label, old = renumber(state.home, size)
+        return label, old, _joined_units(state, label, state.modules.take(old))
+    loose = np.arange(size, size + count, dtype=np.uint32)
+    label, old = renumber(np.where(lowest.take(state.home), state.home, loose), size + count)
+    state.units.rows["parent"] = state.home
+    rows = joined(state.modules, state.units.rows).take(old)
+    return label, old, _joined_units(state, label, rows)
+
+
+def _joined_units(state: State, label: np.ndarray, rows: np.ndarray) -> Units:
+    state.run.check()
+    return Units(aggregate(state.units.links, label, np.zeros(len(rows), np.int32)), rows)
+
+
+@kernel
+def _peel(
+    modules: np.ndarray, lowest: np.ndarray, number: np.ndarray, rows: np.ndarray, home: np.ndarray
+) -> int:
+    """Close up the table without the lowest modules, and describe each row as a subtree."""
+    kept = 0
+    for m in range(len(modules)):
+        if not lowest[m]:
+            if modules[m].parent >= 0:
+                modules[m].parent = number[modules[m].parent]
+            number[m] = kept
+            modules[kept] = modules[m]
+            kept += 1
+    for u in range(len(rows)):
+        row = rows[u]
+        home[u] = number[row.parent]
+        row.use, row.submodules = row.enter, 1
+        row.cost = codebook_cost(row.enter, row.exit, row.use)
+    return kept

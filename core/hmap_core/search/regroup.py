@@ -1,17 +1,73 @@
+"""Clustering units anew inside their modules. Each module keeps the better of old and new."""
+
 from __future__ import annotations
 
 import numpy as np
 
 from hmap_core.jit import kernel
-from hmap_core.search.cluster import cluster
-from hmap_core.search.cost import LEAST_GAIN, copied, joined, update_cost
+from hmap_core.search.cluster import Method, cluster
+from hmap_core.search.cost import LEAST_GAIN, copied, depth_of, joined, update_cost
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import State
 
 
+def insert(state: State, free_singles: bool = False) -> None:
+    """Try a new level of modules under each module that holds only units."""
+    if state.room > (state.height == 0):
+        opened = np.zeros(len(state.modules), bool)
+        _regroup(state, opened, state.childless(), Method(free_singles=free_singles))
+
+
+def recluster(state: State) -> None:
+    """Redo the lowest level of modules under each of their parents."""
+    lowest = state.lowest()
+    groups = np.zeros(len(lowest), bool)
+    groups[state.modules["parent"][lowest]] = True
+    _regroup(state, lowest, groups, Method())
+
+
+def pieces(state: State, passes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Small clusters in the modules that hold only units: labels, rows and which rows are such."""
+    _, rate = _opened(state, np.zeros(len(state.modules), bool))
+    if state.height == 0:
+        return *cluster(state.run, state.units, rate, Method(passes, 1)), None
+    groups = state.childless()
+    label, rows = cluster(state.run, state.units, rate, Method(passes, 1), groups.take(state.home))
+    return label, rows, groups[rows["parent"]]
+
+
+def _regroup(state: State, opened: np.ndarray, groups: np.ndarray, method: Method) -> None:
+    """Cluster the units of the `groups` and of their `opened` children, and keep what gains."""
+    bare, rate = _opened(state, opened)
+    active = groups[state.units.rows["parent"]]
+    label, clusters = cluster(state.run, state.units, rate, method, active)
+    if _adopt(state.modules, bare, clusters, state.room, state.run.price, groups):
+        kept = groups[clusters["parent"]]
+        state.home = np.where(kept.take(label), label + np.uint32(len(bare)), state.home)
+        gone = np.concatenate([opened & groups[state.modules["parent"]], ~kept])
+        state.modules = joined(state.modules, clusters)
+        tidy(state, gone)
+
+
+def _opened(state: State, opened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    bare, rate = copied(state.modules), np.zeros(len(opened))
+    _open(state.modules, opened, state.home, state.units.rows, bare, rate)
+    return bare, rate
+
+
 @kernel
-def open_groups(modules, opened, home, rows, bare, rate):
-    """bare: the modules without their units and opened children; cost holds the opened ones'."""
+def _open(
+    modules: np.ndarray,
+    opened: np.ndarray,
+    home: np.ndarray,
+    rows: np.ndarray,
+    bare: np.ndarray,
+    rate: np.ndarray,
+) -> None:
+    """Give each unit its group, and each group the rate of its codebook with all units alone.
+
+    `bare` becomes the modules without their units and opened children, but with their cost.
+    """
     for m in range(len(modules)):
         if opened[m]:
             group = bare[modules[m].parent]
@@ -19,70 +75,43 @@ def open_groups(modules, opened, home, rows, bare, rate):
             group.submodules -= 1
             group.cost += modules[m].cost
     for u in range(len(home)):
-        unit, g = rows[u], np.int32(home[u])
-        if opened[g]:
-            g = modules[g].parent
+        unit, m = rows[u], home[u]
+        if opened[m]:
+            m = np.uint32(modules[m].parent)
         else:
-            bare[g].use -= unit.use
-            bare[g].submodules -= unit.submodules
-        unit.parent = g
-        rate[g] += unit.enter
+            bare[m].use -= unit.use
+            bare[m].submodules -= unit.submodules
+        unit.parent = m
+        rate[m] += unit.enter
     for m in range(len(modules)):
         rate[m] += bare[m].exit + bare[m].use
 
 
 @kernel
-def adopt(modules, bare, clusters, allowed, slack, better):
+def _adopt(
+    modules: np.ndarray,
+    bare: np.ndarray,
+    clusters: np.ndarray,
+    room: int,
+    price: float,
+    groups: np.ndarray,
+) -> int:
+    """Leave in `groups` those that the clusters make cheaper, update them and count them."""
     for c in range(len(clusters)):
-        cluster = clusters[c]
-        update_cost(cluster)
-        group = bare[cluster.parent]
-        group.use += cluster.enter
+        row = clusters[c]
+        update_cost(row)
+        group = bare[row.parent]
+        group.use += row.enter
         group.submodules += 1
-        group.cost -= cluster.cost
-        better[cluster.parent] = allowed[cluster.parent]
+        group.cost -= row.cost + price * (row.submodules > 1)
+    adopted = 0
     for m in range(len(modules)):
-        if better[m]:
+        if groups[m]:
             group = bare[m]
-            before = group.cost
+            to_beat = group.cost - LEAST_GAIN
             update_cost(group)
-            better[m] = group.cost - before < slack * group.use - LEAST_GAIN
-            if better[m]:
+            groups[m] = group.cost < to_beat and depth_of(modules, np.uint32(m)) < room
+            if groups[m]:
                 modules[m] = group
-
-
-def _open(state, opened):
-    bare, rate = copied(state.modules), np.zeros(len(opened))
-    open_groups(state.modules, opened, state.home, state.units.rows, bare, rate)
-    return bare, rate
-
-
-def pieces(state, passes=1, rounds=1, price=False):
-    _, rate = _open(state, np.zeros(len(state.modules), bool))
-    if price:
-        up = state.modules["parent"]
-        rate += np.where(up >= 0, (state.modules["use"] + state.modules["exit"])[up], 0)
-    return cluster(state.run, state.units, rate, False, passes, rounds)
-
-
-def regroup(state: State, opened, free=False, slack=0.0, **how) -> None:
-    bare, rate = _open(state, opened)
-    label, clusters = cluster(state.run, state.units, rate, free, **how)
-    better = np.zeros(len(bare), bool)
-    adopt(state.modules, bare, clusters, state.roomy(), slack, better)
-    if better.any():
-        kept = better[clusters["parent"]]
-        state.home = np.where(kept.take(label), label + np.uint32(len(bare)), state.home)
-        gone = np.concatenate([opened & better[state.modules["parent"]], ~kept])
-        state.modules = joined(state.modules, clusters)
-        tidy(state, gone)
-
-
-def insert(state: State, **how) -> None:
-    if state.room > (state.height == 0):
-        regroup(state, np.zeros(len(state.modules), bool), **how)
-
-
-def recluster(state: State, **how) -> None:
-    if len(state.modules) > 1:
-        regroup(state, state.lowest(), **how)
+                adopted += 1
+    return adopted

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from itertools import islice
+from contextlib import closing
 from typing import NamedTuple
 
 from hmap_core.codelength import Scored
+from hmap_core.search.threads import in_threads
 from hmap_core.search.trial import Job, Trial
 
 # Told of each trial that ends: its number, its codelength and a function that fetches it.
@@ -36,10 +36,8 @@ def run_trials(
     try:
         if runner is not None:
             runner(job, trials, contest.finished)
-        elif min(trials, threads) > 1 and len(job.network.links.column) >= _LEAST_LINKS_FOR_THREADS:
-            contest.run_on_threads(threads)
         else:
-            contest.run_in_turn(threads)
+            contest.run_here(threads)
     except KeyboardInterrupt:
         return contest.outcome(interrupted=True)
     return contest.outcome(interrupted=False)
@@ -62,33 +60,25 @@ class _Contest:
         done = len(self._codelengths)
         self._report(f"{done} of {self._trials} trials done, best {self._winner[0]:.4f} bits")
 
-    def run_in_turn(self, threads: int) -> None:
-        for index in range(self._trials):
-            trial = self._running[index] = Trial(self._job, index)
-            self._ended(index, trial.run(threads, self._reporter(index)))
+    def run_here(self, threads: int) -> None:
+        """Run whole trials side by side, and give a trial the threads that are left over."""
+        large = len(self._job.network.links.column) >= _LEAST_LINKS_FOR_THREADS
+        workers, stop = min(threads, self._trials) if large else 1, threading.Event()
 
-    def run_on_threads(self, threads: int) -> None:
-        workers, stop = min(threads, self._trials), threading.Event()
-        indices = iter(range(self._trials))
-        pending: dict[Future[Scored], int] = {}
-        pool = ThreadPoolExecutor(workers, "hmap")
-        self._report(f"running {self._trials} trials on {workers} threads")
-        try:
-            while len(self._codelengths) < self._trials:
-                for index in islice(indices, workers - len(pending)):
-                    trial = self._running[index] = Trial(self._job, index, stop)
-                    pending[pool.submit(trial.run, threads // workers)] = index
-                # The timeout lets Ctrl-C through where a plain wait would hold it back.
-                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
-                    self._ended(pending.pop(future), future.result())
-        finally:
-            stop.set()
-            pool.shutdown(wait=not pending)
+        def run(index: int) -> Scored:
+            trial = self._running[index] = Trial(self._job, index, stop)
+            return trial.run(threads // workers, self._reporter(index) if workers == 1 else None)
+
+        if workers > 1:
+            self._report(f"running {self._trials} trials on {workers} threads")
+        with closing(in_threads(run, range(self._trials), workers, stop)) as results:
+            for index, result in results:
+                self._ended(index, result)
 
     def outcome(self, interrupted: bool) -> Outcome:
         codelengths = tuple(bits for _, bits in sorted(self._codelengths.items()))
         ended = math.inf if self._winner is None else self._winner[0]
-        leader = min(self._running.values(), key=lambda trial: trial.tracked, default=None)
+        leader = min([*self._running.values()], key=lambda trial: trial.tracked, default=None)
         if self._winner is not None and (leader is None or ended <= leader.tracked):
             return Outcome(self._winner[2](), codelengths, interrupted)
         return Outcome((leader or Trial(self._job, 0)).best(), codelengths, interrupted)

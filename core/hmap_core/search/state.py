@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,11 @@ import numpy as np
 from hmap_core.search.units import Units
 from hmap_core.search.work import Queue, new_queue
 
-_DEEPEST = 64  # Bounds the levels where the caller does not.
+_DEEPEST = 32  # Bounds the levels where the caller does not.
+_BATCH = 1 << 16  # Visits between two chances to stop.
+
+# Candidates with less than this share of the best-linked candidate's flow are not weighed.
+LEAST_SHARE = 1 / 3
 
 
 class Settings(NamedTuple):
@@ -25,26 +29,40 @@ class Settings(NamedTuple):
 
 @dataclass
 class Run:
-    """A trial's settings and random numbers. `check` raises if the trial is to stop."""
+    """A trial's settings and random numbers. `check` raises if the trial is to stop.
+
+    A module of modules must save `price` bits to be made. Without that, parts of a directed
+    network that the walker hardly visits grow chains of dozens of levels for no visible gain.
+    """
 
     settings: Settings
     random: random.Random
     check: Callable[[], None]
-    threads: int = 1
-    share: float = 1 / 3
-    lift: int = 1
+    price: float
+    by_degree: bool = True
 
-    def queue(self, size: int) -> Queue:
-        """All units, in a new random order."""
-        return new_queue(np.ones(size, bool), self.random.getrandbits(63))
+    def visits(
+        self, units: Units, active: np.ndarray | None, passes: int
+    ) -> Iterator[tuple[Queue, int]]:
+        """A queue of the active units, and how many a kernel may take from it in each call."""
+        size = len(units.rows)
+        active = np.ones(size, bool) if active is None else active
+        queue = new_queue(*units, active, self.by_degree, self.random.getrandbits(63))
+        for left in range(passes * size, 0, -_BATCH):
+            self.check()
+            yield queue, min(left, _BATCH)
+            if queue.ends[0] == queue.ends[1]:
+                return
 
 
 @dataclass
 class State:
     """Units, each one's `home` module, and the table of the modules above them.
 
-    At `height` 0 the units are nodes; higher up they are subtrees at most that many levels tall.
-    A parent always comes before its children in the table.
+    At `height` 0 the units are nodes or sets of nodes; higher up they are subtrees at most that
+    many levels tall. A parent always comes before its children in the table. Only the `active`
+    units, by default all, are visited unless a neighbour moves. A `partial` state lacks some of
+    its roots' children.
     """
 
     run: Run
@@ -52,30 +70,28 @@ class State:
     home: np.ndarray
     modules: np.ndarray
     height: int = 0
+    active: np.ndarray | None = None
+    partial: bool = False
 
     @property
     def room(self) -> int:
         """The greatest depth at which a module may hold units."""
-        return min(self.run.settings.max_depth or _DEEPEST, _DEEPEST) - 1 - self.height
+        return min(self.run.settings.max_depth or _DEEPEST, 2**30) - 1 - self.height
 
     def cost(self) -> float:
         """The codelength, less a part that no step on these units can change."""
         return float(self.modules["cost"].sum())
 
+    def only_roots(self) -> bool:
+        """Whether no level is left above the units. Roots come first in the table."""
+        return bool(self.modules["parent"][-1] < 0)
+
+    def childless(self) -> np.ndarray:
+        """Which modules hold only units."""
+        childless = np.ones(len(self.modules) + 1, bool)  # The spare entry takes the roots' -1.
+        childless[self.modules["parent"]] = False
+        return childless[:-1]
+
     def lowest(self) -> np.ndarray:
         """Which modules, other than roots, hold only units."""
-        parent = self.modules["parent"]
-        lowest = np.append(parent >= 0, False)  # The spare entry takes the roots' -1.
-        lowest[parent] = False
-        return lowest[:-1]
-
-    def roomy(self) -> np.ndarray:
-        """Which modules have room for a level between themselves and their units."""
-        parent = self.modules["parent"]
-        if self.run.settings.max_depth is None:
-            return np.ones(len(parent), bool)
-        roomy = np.zeros(len(parent) + 1, bool)
-        for _ in range(self.room):
-            roomy[-1] = True
-            roomy[:-1] = roomy[parent]
-        return roomy[:-1]
+        return self.childless() & (self.modules["parent"] >= 0)

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import random
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hmap_core.codelength import Scored, one_level_codelength
 from hmap_core.flow import FlowNetwork
-from hmap_core.search.convert import by_component, finished, flat_state, node_units, state_of_tree
-from hmap_core.search.schedule import improve
+from hmap_core.search.convert import by_component, finished, first_state, node_units, state_of_tree
+from hmap_core.search.schedule import search
 from hmap_core.search.state import Run, Settings, State
+from hmap_core.search.threads import stop_check
 from hmap_core.tree import Tree
 
+_PRICE = 0.01  # Of a module of modules, in bits times the mean visit rate.
 _NO_GAIN = 1e-11  # Modules must save more bits than rounding does.
 
 
@@ -28,35 +32,38 @@ class Job(NamedTuple):
     initial: Tree | None = None
 
 
-class Stopped(Exception):
-    """Raised inside a trial that another thread has told to stop."""
-
-
 class Trial:
-    """A search that can be asked for its best tree at any time."""
+    """A search that can be asked for its best tree at any time. Setting `stop` ends it."""
 
     def __init__(self, job: Job, index: int, stop: threading.Event | None = None) -> None:
         self._job, self._index, self._stop = job, index, stop
         self._tree: tuple[np.ndarray, np.ndarray] | None = job.initial
-        self.tracked = np.inf  # The codelength of `_tree`, as the steps have added it up.
+        self.tracked = math.inf  # The codelength of `_tree`, as the steps have added it up.
 
     def run(self, threads: int = 1, report: Callable[[float], None] | None = None) -> Scored:
         """Search, reporting the codelength as it falls."""
         network, settings, seed, initial = self._job
         if not len(network.links.column):
             return finished(network, *by_component(network))
-        run = Run(settings, random.Random(seed << 64 | self._index), self._check, threads)
+        numbers, price = random.Random(seed << 64 | self._index), _PRICE / len(network.visit)
+        run = Run(settings, numbers, stop_check(self._stop), price)
         one_level = one_level_codelength(network)
-        if initial is None:
-            state = flat_state(run, node_units(network))
-        else:
-            state = state_of_tree(run, network, initial)
-        self._keep(state, one_level)
-        for improved in improve(state, one_level):
-            self._keep(improved, one_level)
-            if report:
-                report(self.tracked)
-        del state, improved
+
+        def start(number: int) -> State:
+            if initial is not None:
+                return state_of_tree(run, network, initial)
+            # Further starts vary the order of visits, so that they end in different places.
+            varied = replace(run, by_degree=number % 2 == 0)
+            return first_state(varied, node_units(network), 2 if settings.max_depth == 2 else 1)
+
+        def keep(state: State) -> None:
+            if (bits := one_level + state.cost()) <= self.tracked + _NO_GAIN:
+                self._tree = state.home.astype(np.int32), state.modules["parent"].copy()
+                self.tracked = bits
+                if report:
+                    report(bits)
+
+        search(start, one_level, keep, threads)
         return self.best()
 
     def best(self) -> Scored:
@@ -71,14 +78,6 @@ class Trial:
                 return found
         plain = finished(network, home, parent)
         return plain._replace(codelength=min(plain.codelength, one_level_codelength(network)))
-
-    def _keep(self, state: State, one_level: float) -> None:
-        self._tree = state.home.astype(np.int32), state.modules["parent"].copy()
-        self.tracked = one_level + state.cost()
-
-    def _check(self) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise Stopped
 
 
 def run_trial(job: Job, index: int) -> Scored:

@@ -31,7 +31,7 @@ _MARKS = (
 )
 # Windows-1252, with Latin-1 in its five gaps so that every byte has a character.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-ASK_ENCODING = "name its encoding with --encoding (encoding=)"
+_ASK_ENCODING = "name its encoding with --encoding (encoding=)"
 
 
 def format_suffix(path: Path) -> str:
@@ -124,10 +124,10 @@ def western(data: bytes) -> str:
     return codecs.charmap_decode(data, "strict", _WESTERN)[0]
 
 
-def decode_text(data: bytes, encoding: str | None = None) -> str:
+def decode_text(data: bytes, encoding: str | None = None, advice: str = _ASK_ENCODING) -> str:
     """Decode as `encoding`, else as marked, else as UTF-8, else with a warning as Latin-1.
 
-    Line ends stay as they are.
+    Line ends stay as they are. `advice` tells the user how to settle a doubt.
     """
     known = encoding or marked_encoding(data)
     try:
@@ -140,8 +140,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
         _refuse_binary("" if known else western(data[:4096]))
         # Latin-1 would garble those parts that are UTF-8, and so split nodes in two.
         if known or not data.decode("utf-8", "ignore").isascii():
-            raise ValueError(f"{fault}; unless the file is damaged, {ASK_ENCODING}") from None
-        warnings.warn(f"{fault}, so it is read as Latin-1; or {ASK_ENCODING}", stacklevel=2)
+            raise ValueError(f"{fault}; unless the file is damaged, {advice}") from None
+        warnings.warn(f"{fault}, so it is read as Latin-1; or {advice}", stacklevel=2)
         text = western(data)
     _refuse_binary(text)
     return text.removeprefix("\ufeff")

@@ -12,7 +12,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from hmap_formats._streams import ASK_ENCODING, compressing, decode_text, format_suffix, read_bytes
+from hmap_formats._streams import compressing, decode_text, format_suffix, read_bytes
 
 if TYPE_CHECKING:
     from hmap_plugins import Hierarchy
@@ -45,10 +45,10 @@ def read_hierarchy(path: Path) -> Hierarchy | None:
     from hmap_plugins import Hierarchy
 
     try:
-        return Hierarchy(_imported(_READERS[suffix])(decode_text(read_bytes(path))))
+        text = decode_text(read_bytes(path), advice="save it as UTF-8")
+        return Hierarchy(_imported(_READERS[suffix])(text))
     except ValueError as error:
-        reason = str(error).replace(ASK_ENCODING, "save it as UTF-8")  # `load` has no such option.
-        raise ValueError(f"{path}: {reason}") from None
+        raise ValueError(f"{path}: {error}") from None
     except RecursionError:
         raise ValueError(f"{path}: its lists or objects are nested too deeply") from None
 

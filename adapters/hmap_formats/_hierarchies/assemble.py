@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,15 +21,22 @@ _OPTION_TYPES = {"seed": (int,), "trials": (int,), "effort": (str,), "markov_tim
 Steps = tuple[int, ...]
 
 
-class Row(NamedTuple):
-    """A node as a file gives it. `module` is the path above it, and `rank` its place there."""
+class Rows(NamedTuple):
+    """The nodes in a file's order. `paths[module[i]]` is above node i, and `rank[i]` its place."""
 
-    number: int
-    name: str
-    flow: float
-    module: Steps
-    rank: int
-    place: str  # Such as "line 7", for messages.
+    number: np.ndarray
+    name: list[str]
+    flow: np.ndarray
+    module: np.ndarray
+    rank: np.ndarray
+    paths: list[Steps]
+    place: Callable[[int], str]  # Such as "line 7", for messages.
+
+
+def coded(values: Sequence[Any]) -> tuple[np.ndarray, list[Any]]:
+    """Each value's position among the distinct ones, and those in order of appearance."""
+    position = {value: at for at, value in enumerate(dict.fromkeys(values))}
+    return np.fromiter(map(position.__getitem__, values), np.int64, len(values)), list(position)
 
 
 def as_flow(text: str | float) -> float:
@@ -40,7 +47,7 @@ def as_flow(text: str | float) -> float:
         flow = math.nan
     if not -1e-9 < flow < 1e300:
         raise ValueError(f"expected a flow, a number of at least 0, found {str(text)[:40]!r}")
-    return max(flow, 0.0)
+    return 0.0 if flow < 0 else flow
 
 
 def as_options(saved: dict[str, Any]) -> dict[str, Any]:
@@ -57,16 +64,17 @@ def check_depth(depth: int) -> None:
         raise ValueError(f"the tree has {depth:,} levels; at most {_MAX_LEVELS} are read")
 
 
-def assemble(rows: list[Row]) -> tuple[Record, dict[Steps, int]]:
-    """The record and each path's module. It sorts `rows` into the nodes' order, by `node_id`."""
-    rows.sort(key=lambda row: row.number)
-    numbers = np.array([row.number for row in rows], np.int64)
+def assemble(rows: Rows) -> tuple[Record, dict[Steps, int]]:
+    """The record, with the nodes ordered by `node_id`, and each path's module."""
+    order = np.argsort(rows.number, kind="stable")
+    numbers = rows.number[order]
     for at in np.flatnonzero(numbers[1:] == numbers[:-1])[:1]:
-        raise ValueError(f"{rows[at + 1].place}: node {numbers[at]} is also at {rows[at].place}")
+        first, second = map(rows.place, order[at : at + 2])
+        raise ValueError(f"{second}: node {numbers[at]} is also at {first}")
     tree, modules = _tree(rows)
-    nodes, names = _identities(numbers.tolist(), [row.name for row in rows])
-    flow = np.array([row.flow for row in rows], np.float64)
-    return Record(tree, nodes, flow, origin=Origin(names=names, numbers=numbers)), modules
+    nodes, names = _identities(rows, order)
+    tree, origin = Tree(tree.home[order], tree.parent), Origin(names=names, numbers=numbers)
+    return Record(tree, nodes, rows.flow[order], origin=origin), modules
 
 
 def by_falling_flow(record: Record) -> Record:
@@ -77,30 +85,34 @@ def by_falling_flow(record: Record) -> Record:
     return replace(record, tree=ordered_tree(*tree, record.flow)) if rising.any() else record
 
 
-def _tree(rows: list[Row]) -> tuple[Tree, dict[Steps, int]]:
-    # Nodes in the root are one module if there is no other, and otherwise a module each.
-    alone = any(row.module for row in rows)
-    homes = [row.module or (row.rank if alone else 1,) for row in rows]
+def _tree(rows: Rows) -> tuple[Tree, dict[Steps, int]]:
+    held, homes = _homes(rows)
     check_depth(max(map(len, homes), default=0) + 1)
     inner: set[Steps] = {()}
-    for home in set(homes):
+    for home in homes:
         while (home := home[:-1]) not in inner:
             inner.add(home)
-    if not inner.isdisjoint(homes):
-        row = next(row for row, home in zip(rows, homes, strict=True) if home in inner)
-        raise ValueError(f"{row.place}: node {row.number} is in a module that also has submodules")
-    paths = sorted(inner.union(homes), key=lambda path: (len(path), path))
+    for at in np.flatnonzero(np.array([home in inner for home in homes], bool)[held])[:1]:
+        node = f"{rows.place(at)}: node {rows.number[at]}"
+        raise ValueError(f"{node} is in a module that also has submodules")
+    paths = sorted(sorted(inner.union(homes)), key=len)
     modules = {path: module for module, path in enumerate(paths)}
     parent = np.array([-1, *(modules[path[:-1]] for path in paths[1:])], np.int32)
-    return Tree(np.array([modules[home] for home in homes], np.int32), parent), modules
+    return Tree(np.array([modules[home] for home in homes], np.int32)[held], parent), modules
 
 
-def _identities(
-    numbers: list[int], names: list[str]
-) -> tuple[Sequence[Hashable], Sequence[str] | None]:
+def _homes(rows: Rows) -> tuple[np.ndarray, list[Steps]]:
+    """Nodes in the root are one module if there is no other, and otherwise a module each."""
+    if all(rows.paths):
+        return rows.module, rows.paths
+    alone, places = any(rows.paths), zip(rows.module.tolist(), rows.rank.tolist(), strict=True)
+    return coded([rows.paths[above] or (rank if alone else 1,) for above, rank in places])
+
+
+def _identities(rows: Rows, order: np.ndarray) -> tuple[Sequence[Hashable], Sequence[str] | None]:
     """The ids are the names, unless those repeat or only spell the numbers."""
-    if names == list(map(str, numbers)):
-        return tuple(numbers), None
-    if len(set(names)) == len(names):
-        return tuple(names), None
-    return tuple(numbers), tuple(names)
+    numbers = tuple(rows.number[order].tolist())
+    if rows.name == list(map(str, rows.number.tolist())):
+        return numbers, None
+    names = tuple(np.array(rows.name, object)[order].tolist())
+    return (names, None) if len(set(rows.name)) == len(names) else (numbers, names)

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from hmap_formats._hierarchies.assemble import Row, Steps, as_flow
-from hmap_formats._hierarchies.lines import Line, each_parsed
+from hmap_formats._hierarchies.assemble import Rows, Steps, as_flow
+from hmap_formats._hierarchies.lines import Lines, fields
 from hmap_plugins._hierarchy import Arcs, Record
 
 _KIND = re.compile(r"\*Links\s+(directed|undirected)")
@@ -20,23 +20,25 @@ _LINK = re.compile(r"([0-9]+)\s+([0-9]+)\s+(\S+)")
 class _Sections:
     """Takes the lines in turn. A unit is a node or, numbered after the nodes, a module."""
 
-    def __init__(self, rows: list[Row], modules: dict[Steps, int]) -> None:
+    def __init__(self, rows: Rows, modules: dict[Steps, int]) -> None:
         self.unseen = dict(modules)
-        self.units = {(*row.module, row.rank): node for node, row in enumerate(rows)}
-        self.units.update((path, len(rows) + module) for path, module in modules.items())
+        order = np.argsort(rows.number)
+        places = zip(rows.module[order].tolist(), rows.rank[order].tolist(), strict=True)
+        self.units = {(*rows.paths[above], rank): at for at, (above, rank) in enumerate(places)}
+        self.units.update((path, len(order) + module) for path, module in modules.items())
         self.flows = np.zeros((2, len(modules)))
         self.links: list[tuple[int, int, float]] = []
         self.path: Steps = ()
         self.due = 0
 
-    def take(self, line: Line) -> None:
+    def take(self, line: str) -> None:
         if self.due:
-            source, target, flow = line.fields(_LINK, "source target flow")
+            source, target, flow = fields(line, _LINK, "source target flow")
             self.links.append((self._child(source), self._child(target), as_flow(flow)))
             self.due -= 1
             return
         layout = "*Links path enterFlow exitFlow numEdges numChildren"
-        path, enter, leave, count = line.fields(_SECTION, layout)
+        path, enter, leave, count = fields(line, _SECTION, layout)
         self.path = () if path == "root" else tuple(map(int, path.split(":")))
         if self.path not in self.unseen:
             raise ValueError(f"module {path} is not in the tree, or its links come twice")
@@ -50,13 +52,11 @@ class _Sections:
         return unit
 
 
-def with_links(
-    record: Record, rows: list[Row], modules: dict[Steps, int], lines: list[Line]
-) -> Record:
+def with_links(record: Record, rows: Rows, modules: dict[Steps, int], lines: Lines) -> Record:
     """The record with the flows in `lines`, which begin at the first `*Links`."""
-    kinds = each_parsed(lines[:1], lambda line: line.fields(_KIND, "*Links directed|undirected"))
+    kinds = lines[:1].each(lambda line: fields(line, _KIND, "*Links directed|undirected"))
     sections = _Sections(rows, modules)
-    each_parsed(lines[1:], sections.take)
+    lines[1:].each(sections.take)
     if sections.due or sections.unseen:
         path = ":".join(map(str, sections.path if sections.due else min(sections.unseen)))
         raise ValueError(f"links of module {path or 'root'} are missing: the file is truncated")

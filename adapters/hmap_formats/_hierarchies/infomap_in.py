@@ -5,23 +5,26 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
 
+import numpy as np
+
 from hmap_formats._hierarchies.assemble import (
-    Row,
+    Rows,
     Steps,
     as_flow,
     as_options,
     assemble,
     by_falling_flow,
+    coded,
 )
 from hmap_formats._hierarchies.ftree_links import with_links
-from hmap_formats._hierarchies.lines import Line, each_parsed, split_lines
+from hmap_formats._hierarchies.lines import Lines, split_lines
 from hmap_plugins._hierarchy import Record
 
-_TREE_ROW = re.compile(r'(?:([0-9:]+):)?([0-9]{1,18})\s+(\S+)\s+"(.*)"\s+([0-9]{1,18})')
+_TREE_ROW = re.compile(r'((?:[0-9]{1,18}:)*)([0-9]{1,18})\s+(\S+)\s+"(.*)"\s+([0-9]{1,18})')
 _CLU_ROW = re.compile(r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+(\S+))?")
 _NAME = re.compile(r'name\s+([0-9]{1,18})\s+"(.*)"')
 _FACTS: dict[str, tuple[str, Callable[[str], Any]]] = {
@@ -45,8 +48,8 @@ class _Header:
     facts: dict[str, Any] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
 
-    def take(self, line: Line) -> None:
-        comment = line.text[1:].strip()
+    def take(self, line: str) -> None:
+        comment = line[1:].strip()
         if "ours" in self.facts and (named := _NAME.fullmatch(comment)):
             self.names[int(named[1])] = self.unescaped(named[2])
             return
@@ -76,53 +79,61 @@ def read_tree(text: str) -> Record:
 def read_ftree(text: str) -> Record:
     """An .ftree file, with the links between the children of each module."""
     header, lines = _split(text)
-    start = next((at for at, line in enumerate(lines) if line.text[0] == "*"), len(lines))
+    start = next((at for at, line in enumerate(lines.texts) if line[0] == "*"), len(lines))
     rows = _tree_rows(header, lines[:start])
     record, modules = assemble(rows)
     record = with_links(_described(record, header), rows, modules, lines[start:])
     # Nothing else would tell that the last link's flow has lost digits.
-    if lines[-1].text[0] != "*" and not text[-1].isspace():
-        raise ValueError(f"line {lines[-1].number} has no line end: the file may be truncated")
+    if lines.texts[-1][0] != "*" and not text[-1].isspace():
+        raise ValueError(f"{lines.place(-1)} has no line end: the file may be truncated")
     return record
 
 
 def read_clu(text: str) -> Record:
     """A .clu file: one level."""
     header, lines = _split(text)
-
-    def parse(line: Line) -> Row:
-        number, module, flow = line.fields(_CLU_ROW, "node_id module flow")
-        name = header.names.get(int(number), str(int(number)))
-        return Row(int(number), name, as_flow(flow or 0), (int(module),), 1, line.place)
-
-    record = _described(assemble(each_parsed(lines, parse))[0], header)
+    numbers, modules, flows = lines.columns(_CLU_ROW, "node_id module flow")
+    number, (module, labels) = _whole(numbers), coded(modules)
+    names = [header.names[at] if at in header.names else str(at) for at in number.tolist()]
+    flow = _flows(lines, [text or "0" for text in flows])
+    paths: list[Steps] = [(int(label),) for label in labels]
+    rows = Rows(number, names, flow, module, np.ones_like(number), paths, lines.place)
+    record = _described(assemble(rows)[0], header)
     if header.facts.get("depth") != 2:  # The header's codelength is that of the whole tree.
         record = replace(record, codelength=None)
     return by_falling_flow(record)
 
 
-def _split(text: str) -> tuple[_Header, list[Line]]:
+def _split(text: str) -> tuple[_Header, Lines]:
     header = _Header()
     comments, lines = split_lines(text)
-    each_parsed(comments, header.take)
+    comments.each(header.take)
     if not lines and header.facts.get("nodes") != 0:
         raise ValueError("expected a row for each node, found none")
     return header, lines
 
 
-def _tree_rows(header: _Header, lines: list[Line]) -> list[Row]:
-    @cache
-    def steps(path: str | None) -> Steps:
-        if path and not re.fullmatch(r"[0-9]{1,18}(:[0-9]{1,18})*", path):
-            raise ValueError(f"expected a path such as 1:2:1, found {path[:60]!r}")
-        return tuple(map(int, path.split(":"))) if path else ()
+def _tree_rows(header: _Header, lines: Lines) -> Rows:
+    above, ranks, flows, names, numbers = lines.columns(_TREE_ROW, 'path flow "name" node_id')
+    module, texts = coded(above)
+    paths = [tuple(map(int, text.split(":")[:-1])) for text in texts]
+    if "\\" in "".join(names):
+        names = lines.each(header.unescaped, names)
+    flow = _flows(lines, flows)
+    return Rows(_whole(numbers), names, flow, module, _whole(ranks), paths, lines.place)
 
-    def parse(line: Line) -> Row:
-        path, rank, flow, name, number = line.fields(_TREE_ROW, 'path flow "name" node_id')
-        name = header.unescaped(name)
-        return Row(int(number), name, as_flow(flow), steps(path), int(rank), line.place)
 
-    return each_parsed(lines, parse)
+def _flows(lines: Lines, texts: list[str]) -> np.ndarray:
+    """At once if none is in doubt, and otherwise one by one."""
+    with suppress(ValueError):
+        flow = np.fromiter(map(float, texts), np.float64, len(texts))
+        if ((flow >= 0) & (flow <= 1)).all():
+            return flow
+    return np.array(lines.each(as_flow, texts))
+
+
+def _whole(texts: list[str]) -> np.ndarray:
+    return np.fromiter(map(int, texts), np.int64, len(texts))
 
 
 def _described(record: Record, header: _Header) -> Record:

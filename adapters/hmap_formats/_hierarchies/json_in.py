@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from hmap_core.tree import Tree
-from hmap_formats._hierarchies.assemble import Row, as_flow, as_options, assemble, check_depth
+from hmap_formats._hierarchies.assemble import (
+    Rows,
+    Steps,
+    as_flow,
+    as_options,
+    assemble,
+    check_depth,
+    coded,
+)
 from hmap_formats._hierarchies.json_out import FORMAT, VERSION
 from hmap_formats._hierarchies.node_ids import unpack_nodes
 from hmap_plugins._hierarchy import Arcs, Record
@@ -145,21 +153,26 @@ def _origin(fields: _Fields, nodes: int) -> Origin:
 def _infomaps(content: dict[str, Any]) -> Record:
     if content.get("higherOrder"):
         raise ValueError("this is the map of a state or multilayer network: not supported")
-    fields, rows = _Fields(content), []
+    fields, nodes = _Fields(content), []
     for index, node in enumerate(fields.items("nodes", None, dict)):
         try:
-            rows.append(_infomap_row(_Fields({"name": None, **node}), f"nodes[{index}]"))
+            nodes.append(_infomap_node(_Fields({"name": None, **node})))
         except ValueError as error:
             raise ValueError(f"nodes[{index}]: {error}") from None
+    columns: list[list[Any]] = [[node[at] for node in nodes] for at in range(5)]
+    numbers, names, flows, above, ranks = columns
+    module, paths = coded(above)
+    number, rank = np.array(numbers, np.int64), np.array(ranks, np.int64)
+    rows = Rows(number, names, np.array(flows), module, rank, paths, "nodes[{}]".format)
     directed = fields.get("directed", bool) if "directed" in content else None
     return replace(assemble(rows)[0], codelength=fields.bits("codelength"), directed=directed)
 
 
-def _infomap_row(node: _Fields, place: str) -> Row:
+def _infomap_node(node: _Fields) -> tuple[int, str, float, Steps, int]:
     (number,) = _within("id", [node.get("id", int)], 0, 2**63)
-    *module, rank = node.items("path", None, int) or [1]
+    *module, rank = _within("path", node.items("path", None, int), 0, 2**63) or [1]
     name, flow = node.get("name", str, _NULL), as_flow(node.get("flow", float, int))
-    return Row(number, str(number) if name is None else name, flow, tuple(module), rank, place)
+    return number, str(number) if name is None else name, flow, tuple(module), rank
 
 
 def _within(key: str, values: list[Any], low: float, high: float) -> list[Any]:

@@ -214,6 +214,12 @@ def test_a_stray_byte_is_refused_with_advice_that_can_be_followed(tmp_path):
         hmap.load(tmp_path / "a.tree")
 
 
+def test_latin_1_is_read_with_advice_that_can_be_followed(tmp_path):
+    (tmp_path / "a.tree").write_bytes('1:1 1 "é" 1\n'.encode("latin-1"))
+    with pytest.warns(UserWarning, match="Latin-1; or save it as UTF-8$"):
+        assert hmap.load(tmp_path / "a.tree").nodes == ("é",)
+
+
 @pytest.mark.parametrize(
     ("text", "paths"),
     [
@@ -241,7 +247,7 @@ LINKS = ROW + '1:2 0.5 "b" 2\n*Links directed\n*Links root 0 0 0 1\n'
         ("a.tree", ROW + '1:2 nan "b" 2\n', "line 2: expected a flow"),
         ("a.tree", ROW + '1:2 -0.5 "b" 2\n', "line 2: expected a flow"),
         ("a.tree", ROW + '1:2 0,5 "b" 2\n', "line 2: expected a flow"),
-        ("a.tree", ROW + '1::2 0.5 "b" 2\n', "line 2: expected a path"),
+        ("a.tree", ROW + '1::2 0.5 "b" 2\n', "line 2: expected `path flow"),
         ("a.tree", ROW + '2:1 0.5 "b" 1\n', "line 2: node 1 is also at line 1"),
         ("a.tree", ROW + '1:2:1 0.5 "b" 2\n', "line 1: node 1 .* also has submodules"),
         ("a.tree", "# codelength 1 bits\n" + ROW, "the flows add up to 0.5.*truncated"),

@@ -22,9 +22,16 @@ class Edges(NamedTuple):
 
 
 def assemble(
-    labels: Sequence[Hashable], edges: Edges, directed: bool | None, origin: Origin
+    labels: Sequence[Hashable],
+    edges: Edges,
+    directed: bool | None,
+    origin: Origin,
+    distinct: bool = False,
 ) -> Network:
-    """The network, directed as the caller asks or else as its edges say."""
+    """The network, directed as the caller asks or else as its edges say.
+
+    `distinct` promises that no label repeats, which spares a search through millions.
+    """
     says_directed = bool(np.any(edges.arcs))
     if (directed is None or directed) and len(
         back := two_way(edges.source, edges.target, edges.arcs)
@@ -32,7 +39,7 @@ def assemble(
         edges = with_arcs_back(edges, back)
     source, target, weight, _ = edges
     check_size(len(labels), len(source))
-    if not isinstance(labels, range) and len(set(labels)) < len(labels):
+    if not (distinct or isinstance(labels, range)) and len(set(labels)) < len(labels):
         names = tuple(map(str, labels))
         labels, origin = _made_unique(names), replace(origin, names=names)
     return Network(

@@ -48,7 +48,7 @@ def read(data: bytes, options: Options) -> Network:
     arcs = np.array(table.arcs, bool) if table.arcs else table.declared.directed
     edges = Edges(ends[0], ends[1], table.weights(bulk), arcs)
     origin = Origin(weight_name=dict_key or table.layout.weight_name)
-    return assemble(nodes, edges, options.directed, origin)
+    return assemble(nodes, edges, options.directed, origin, distinct=True)
 
 
 class _Table:

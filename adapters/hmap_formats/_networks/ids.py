@@ -47,8 +47,8 @@ def _ascending(ends: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
         return range(0), ends
     highest = int(ends.max())
     if highest > 4 * ends.size:
-        ids, codes = _distinct(ends.ravel())
-        return _compact(ids), codes.reshape(2, -1)
+        ids, codes = _distinct(ends)
+        return _compact(ids), codes
     seen = np.zeros(highest + 1, bool)
     for start in range(0, ends.shape[1], _STEP):
         seen[ends[:, start : start + _STEP].astype(np.intp).ravel()] = True
@@ -64,27 +64,32 @@ def _compact(ids: np.ndarray) -> Sequence[int]:
     return range(first, last + 1) if last - first + 1 == len(ids) else tuple(ids.tolist())
 
 
-def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _distinct(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`np.unique` with its inverse. For many values, hashing is several times faster."""
-    if len(values) < MANY:
-        return np.unique(values, return_inverse=True)
+    if ends.size < MANY:
+        ids, inverse = np.unique(ends, return_inverse=True)
+        return ids, inverse.reshape(ends.shape)
     from hmap_formats._networks.kernels import intern
 
     table, count = np.empty((0, 2), np.int64), 0
-    codes = np.empty(len(values), np.uint32)
-    for start in range(0, len(values), _STEP):
+    codes = np.empty(ends.shape, np.uint32)
+    steps = [np.s_[side, at : at + _STEP] for side in (0, 1) for at in range(0, len(ends.T), _STEP)]
+    for step in steps:
         if 2 * (count + _STEP) > len(table):
             known = _interned(table, count)
             table = np.full((1 << (3 * (count + _STEP)).bit_length(), 2), -1, np.int64)
             intern(known, table, 0, np.empty(count, np.uint32))
-        step = slice(start, start + _STEP)
-        count = intern(values[step].astype(np.int64), table, count, codes[step])
-    ids, rank = np.unique(_interned(table, count), return_inverse=True)
-    return ids, rank.astype(np.uint32)[codes]
+        count = intern(np.ascontiguousarray(ends[step], np.int64), table, count, codes[step])
+    ids, rank = _interned(table, count), np.empty(count, np.uint32)
+    order = np.argsort(ids)
+    rank[order] = np.arange(count)
+    for step in steps:
+        codes[step] = rank.take(codes[step])
+    return ids[order], codes
 
 
 def _interned(table: np.ndarray, count: int) -> np.ndarray:
     """The values in a hash table, in the order of their numbers."""
-    values, used = np.empty(count, np.int64), table[table[:, 0] >= 0]
+    values, used = np.empty(count, np.int64), table.compress(table[:, 0] >= 0, axis=0)
     values[used[:, 1]] = used[:, 0]
     return values

@@ -15,6 +15,7 @@ from hmap_plugins._cli.parser import given
 from hmap_plugins._files import find_writer
 from hmap_plugins._network import Network
 from hmap_plugins._output import check_writable, replacing
+from hmap_plugins._progress import reporting
 
 _EDGES_PER_BATCH = 1 << 18
 
@@ -29,7 +30,9 @@ def main(flags: Namespace) -> int:
     check_writable(output)
     check_writable(levels)
     find_writer(levels, None, None)
-    network, planted = generate(**given(flags, ["nodes", *(generate.__kwdefaults__ or ())]))
+    with reporting(None) as report:
+        report("generating a network")
+        network, planted = generate(**given(flags, ["nodes", *(generate.__kwdefaults__ or ())]))
     write_edge_list(network, output)
     planted.write(levels)
     say_network("generated", network)

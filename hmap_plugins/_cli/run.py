@@ -43,7 +43,7 @@ def _check_options(flags: Namespace) -> None:
     """`partition` checks these too, but only after a read that may take minutes."""
     options = (partition.__kwdefaults__ or {}) | given(flags, FLOW + SEARCH)
     _options.search_settings(options["effort"], options["max_depth"], options["dissolve"])
-    _options.flow_model((), "walk", options["teleportation"], "links", options["markov_time"])
+    _options.flow_model("walk", options["teleportation"], "links", options["markov_time"])
     _options.at_least("trials", options["trials"], 1)
     _options.thread_count(options["threads"])
     _options.seed_number(options["seed"])

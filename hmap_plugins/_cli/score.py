@@ -13,14 +13,17 @@ from hmap_plugins._cli.parser import FLOW, READING, given
 from hmap_plugins._files import load, read
 from hmap_plugins._hierarchy import Hierarchy
 from hmap_plugins._network import Network
+from hmap_plugins._progress import reporting
 
 
 def main(flags: Namespace) -> int:
     """Print the bare number, for scripts to read."""
-    hierarchy = load(flags.tree)
-    network = read(flags.network, **given(flags, READING))
-    check_fit(hierarchy, flags.tree, network)
-    say(f"{codelength(network, hierarchy, **flow_options(flags, network)):.12f}")
+    with reporting(None):  # A terminal is told if the reader's or the scorer's kernels compile.
+        hierarchy = load(flags.tree)
+        network = read(flags.network, **given(flags, READING))
+        check_fit(hierarchy, flags.tree, network)
+        bits = codelength(network, hierarchy, **flow_options(flags, network))
+    say(f"{bits:.12f}")
     if forgotten := _forgotten(hierarchy, network, vars(flags)):
         complain(f"warning: {flags.tree} was found with {' '.join(forgotten)}, but scored without")
     return 0

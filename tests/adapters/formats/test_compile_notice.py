@@ -1,0 +1,23 @@
+"""The reader of large files has a kernel, and a terminal is told when it compiles."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+pty = pytest.importorskip("pty")
+
+
+@pytest.mark.parametrize("line", ["run large.txt", "score large.txt a.clu"])
+def test_the_command_says_that_the_reader_is_compiling(line, tmp_path):
+    # The last row ends the command before any other kernel is needed.
+    (tmp_path / "large.txt").write_text("10 20\n" * 200_000 + "30\n")
+    (tmp_path / "a.clu").write_text("10 1\n20 1\n")
+    screen, terminal = pty.openpty()
+    with open(screen, "rb", buffering=0) as shown, open(terminal, "wb") as stderr:
+        command = [sys.executable, "-m", "hmap_plugins", *line.split()]
+        empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        subprocess.run(command, cwd=tmp_path, env=empty_cache, stderr=stderr, timeout=300)
+        text = shown.read(4096).decode()
+    assert text.index("compiling") < text.index("line 200001")

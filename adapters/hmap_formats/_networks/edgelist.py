@@ -17,6 +17,7 @@ from hmap_formats._networks.dicts import dicts_as_column
 from hmap_formats._networks.header import ASK_HEADER, find_top
 from hmap_formats._networks.ids import INTEGER, number_nodes
 from hmap_formats._networks.layout import ASK_WEIGHT, IS_ARC, find_layout
+from hmap_formats._networks.lookalikes import refuse_lookalikes
 from hmap_formats._networks.options import AUTOMATIC, BLANKS, Options
 from hmap_formats._networks.pajek import refuse_higher_order
 from hmap_formats._networks.rows import line_at, line_end, plain_text, rows, unexpected
@@ -28,6 +29,7 @@ _ASK_COMMENTS = "if names begin with '#' or '%', give --comments '' (comments=''
 _TIMES = [(1900, 2100), (19000101, 21001231)]
 _TIMES += [(3e8 * 1000**power, 2.5e9 * 1000**power) for power in range(4)]
 _CELL_ERROR = re.compile(r"#(?<![^\n]#)(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)")
+_ROUNDED = re.compile(r"[1-9]([.,][0-9]{1,5})?E\+[0-9]{2}")
 _FEW_ROWS = 10  # In fewer rows, a pattern may be chance.
 
 
@@ -40,7 +42,7 @@ def read(data: bytes, options: Options) -> Network:
     nodes, ends = number_nodes(bulk.ends, list(table.names), codes)
     table.check_comments(nodes)
     table.check_first_row(nodes, ends)
-    _warn_of_twins(nodes)
+    _warn_of_damaged_ids(nodes)
     if table.declared.nodes is not None:
         nodes, ends = _with_declared(table.declared.nodes, nodes, ends, len(data))
     elif not ends.size and table.top.header is None:
@@ -59,6 +61,7 @@ class _Table:
         self.declared = declarations(text)
         self.dialect, start = find_dialect(text, options)
         self.top = find_top(text, start, self.dialect, options)
+        refuse_lookalikes(text, self.top, options)
         self.layout = find_layout(text, self.top, options, self.declared.konect)
         self.names: dict[str, int] = {}
         self.codes, self.offsets, self.arcs = array("I"), array("q"), array("b")
@@ -157,13 +160,16 @@ class _Table:
                 raise unexpected(self.text, offset, "an edge, not the counts", ASK_HEADER)
 
 
-def _warn_of_twins(nodes: Sequence[Hashable]) -> None:
-    """pandas writes 7 as 7.0 in a column that has a gap."""
+def _warn_of_damaged_ids(nodes: Sequence[Hashable]) -> None:
+    """pandas writes 7 as 7.0 in a column that has a gap, and Excel rounds long numbers."""
     if len(nodes) and isinstance(nodes[0], str):
         whole = {str(node)[:-2] for node in nodes if str(node).endswith(".0")}
         if twins := whole.intersection(nodes):
             twin = min(twins)
             doubt = f"ids are kept as written, so {twin} and {twin}.0 are two nodes"
+            warnings.warn(doubt, stacklevel=2)
+        if rounded := next(filter(_ROUNDED.fullmatch, map(str, nodes)), None):
+            doubt = f"the id {rounded} seems rounded by a spreadsheet, which may have merged nodes"
             warnings.warn(doubt, stacklevel=2)
 
 

@@ -15,6 +15,7 @@ from hmap_formats._networks.weights import is_number
 ASK_HEADER = "say whether it is a header with --header or --no-header (header=)"
 _SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 20
+_RULE = re.compile(r"[-:+]{6,}")  # Under the header of a Markdown table or a database's answer.
 _ENDS = [
     ("source", "target"),
     ("from", "to"),
@@ -79,7 +80,10 @@ class _Sample:
 
     def headed_by(self, at: int) -> Top:
         start, names = self.rows[at]
-        return Top(names, self.rows[at + 1 :], [line for line in self.comments if line > start])
+        body = self.rows[at + 1 :]
+        if body and _RULE.fullmatch("".join(body[0][1])):
+            del body[0]
+        return Top(names, body, [line for line in self.comments if line > start])
 
     def named_row(self, options: Options) -> int | None:
         """The first row that names the source and the target, if only a title is above it."""

@@ -23,11 +23,11 @@ class Dialect(NamedTuple):
 
 
 def plain_text(data: bytes, encoding: str | None) -> str:
-    """The text with Unix line ends, and without the end-of-file mark of DOS."""
+    """The text with Unix line ends, without DOS's end mark or joined files' byte-order marks."""
     text = decode_text(data, encoding).removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text
+    return text.replace("\n\ufeff", "\n")
 
 
 def line_at(text: str, offset: int) -> str:

@@ -1,0 +1,175 @@
+"""Measure start-up, threads, Ctrl-C, memory and growth with size, and print Markdown tables.
+
+    python tests/benchmarks/scale.py startup [NETWORK]
+    python tests/benchmarks/scale.py threads NETWORK ... [--trials N ...]
+    python tests/benchmarks/scale.py interrupt NETWORK ...
+    python tests/benchmarks/scale.py memory NETWORK ...
+    python tests/benchmarks/scale.py size 1e6 1e7 5e7
+
+A NETWORK is a file, or a number of edges to make with `hmap.generate`. Memory is read from Linux's
+/proc. The exit status is 1 if a limit is missed.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import scale_probes as probes
+from markdown_table import figure, markdown, verdict
+from table import name_of
+
+import hmap_plugins as hmap
+from hmap_plugins._cli.generate import write_edge_list
+
+EDGES_PER_NODE = 10  # In a generated network.
+LEAST_SPEED_UP = {1: 1.4, 8: 1.8}  # By the number of trials.
+BYTES_PER_EDGE, BYTES_PER_NODE = 100, 200
+
+
+def network_source(text):
+    """A file's path, or a number of edges."""
+    return Path(text) if Path(text).is_file() else int(float(text))
+
+
+def loaded(source):
+    """A network's name and the network."""
+    print(source, file=sys.stderr)
+    if isinstance(source, Path):
+        return name_of(source), hmap.read(source)
+    return "generated", hmap.generate(source // EDGES_PER_NODE, seed=1)[0]
+
+
+def run_command(source, folder):
+    """The command that maps a network, and the file that it writes."""
+    tree = Path(folder, "out.tree")
+    if not isinstance(source, Path):
+        network, source = loaded(source)[1], Path(folder, "generated.txt")
+        write_edge_list(network, source)
+    return [probes.HMAP, "run", source, "--seed", "1", "-o", tree], tree
+
+
+def startup(flags):
+    """The median wall time of whole processes."""
+
+    def row(title, seconds, limit):
+        middle = median(seconds)
+        return [title, f"{figure(middle)} s", f"{limit} s", verdict(middle <= limit)]
+
+    yield ["command", "wall time", "limit", "result"]
+    with tempfile.TemporaryDirectory() as folder:
+        run, _ = run_command(flags.network, folder)
+        if caches := [tempfile.mkdtemp(dir=folder) for _ in range(flags.first_runs)]:
+            seconds = [probes.command_seconds(run, NUMBA_CACHE_DIR=cache) for cache in caches]
+            yield row("first `hmap run`, which compiles", seconds, 20)
+        for title, command, limit in (
+            ("`hmap run` on a small file", run, 1.5),
+            ("`import hmap_plugins`", [sys.executable, "-c", "import hmap_plugins"], 0.4),
+            ("`hmap --help`", [probes.HMAP, "--help"], 0.4),
+        ):
+            probes.command_seconds(command)
+            yield row(title, [probes.command_seconds(command) for _ in range(flags.repeats)], limit)
+
+
+def threads(flags):
+    """The median wall time on one thread and on two, which take turns."""
+    yield ["network", "trials", "1 thread", "2 threads", "speed-up", "target", "trees", "result"]
+    for name, network in map(loaded, flags.networks):
+        probes.warm_up()
+        for trials in flags.trials:
+            pairs = [probes.on_one_and_two(network, trials, seed) for seed in range(flags.repeats)]
+            *seconds, same = zip(*pairs, strict=True)
+            one, two = map(median, seconds)
+            least = LEAST_SPEED_UP.get(trials, 0)
+            times = f"{figure(one)} s", f"{figure(two)} s", f"{one / two:.2f}×"
+            met = verdict(all(same) and one / two >= least)
+            target, trees = f"{least}×" if least else "–", "equal" if all(same) else "differ"
+            yield [name, trials, *times, target, trees, met]
+
+
+def interrupt(flags):
+    """The wall time from Ctrl-C to KeyboardInterrupt, and to the command's exit."""
+    yield ["network", "in", "signal at", "stops after", "best tree so far", "result"]
+    for source in flags.networks:
+        name, network = loaded(source)
+        with tempfile.TemporaryDirectory() as folder:
+            command, tree = run_command(source, folder)
+            command += ["--trials", str(flags.trials)]
+            for place, stops in (
+                ("`hmap.partition`", probes.library_stops(network, flags.trials, flags.moments)),
+                ("`hmap run`", probes.command_stops(command, tree, flags.moments)),
+            ):
+                for moment, delay, kept in stops:
+                    cells = ["had ended", "–", "–"]
+                    if delay is not None:
+                        cells = [f"{delay:.2f} s", "yes" if kept else "no", verdict(delay <= 1)]
+                    yield [name, place, f"{moment:.2f} s", *cells]
+
+
+def memory(flags):
+    """One trial's peak resident memory, beyond the graph and a warm interpreter."""
+    yield ["network", "edges", "nodes", "given as", "peak", "limit", "share", "result"]
+    for name, network in map(loaded, flags.networks):
+        edges, nodes = len(network._source), len(network.nodes)
+        limit = BYTES_PER_EDGE * edges + BYTES_PER_NODE * nodes
+        for form, graph in (("`Network`", network), ("SciPy matrix", network.adjacency)):
+            added = probes.fresh_trial(graph, flags.threads).added
+            cells = megabytes(added), megabytes(limit), f"{added / limit:.0%}"
+            yield [name, f"{edges:,}", f"{nodes:,}", form, *cells, verdict(added <= limit)]
+
+
+def size(flags):
+    """One trial at each size. Up to ten times the first, time per edge may at most double."""
+    titles = "wall time", "CPU per edge", "growth", "trial's peak", "per edge", "process's peak"
+    yield ["edges", "nodes", *titles, "result"]
+    first = None
+    for source in flags.networks:
+        network = loaded(source)[1]
+        edges, trial = len(network._source), probes.fresh_trial(network, flags.threads)
+        pace = trial.processor / edges
+        first_edges, first_pace = first = first or (edges, pace)
+        growth = pace / first_pace
+        times = f"{figure(trial.wall)} s", f"{figure(pace * 1e6)} µs", f"{growth:.2f}×"
+        peaks = megabytes(trial.added), f"{trial.added / edges:.0f} B", megabytes(trial.peak)
+        met = verdict(growth <= 2) if 1 < edges / first_edges < 10.5 else "–"
+        yield [f"{edges:,}", f"{len(network.nodes):,}", *times, *peaks, met]
+
+
+def megabytes(count):
+    return f"{figure(count / 1e6)} MB"
+
+
+def parse(arguments):
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    commands, add = parser.add_subparsers(required=True), {}
+    for rows in (startup, threads, interrupt, memory, size):
+        command = commands.add_parser(rows.__name__, help=rows.__doc__, description=rows.__doc__)
+        command.set_defaults(rows=rows)
+        add[rows] = command.add_argument
+        if rows is not startup:
+            add[rows]("networks", type=network_source, nargs="+", metavar="NETWORK")
+    add[startup]("network", type=network_source, nargs="?", default=12_000, metavar="NETWORK")
+    add[startup]("--first-runs", type=int, default=1, help="runs from an empty kernel cache")
+    add[startup]("--repeats", type=int, default=7)
+    add[threads]("--trials", type=int, nargs="+", default=[8, 1])
+    add[threads]("--repeats", type=int, default=3)
+    add[interrupt]("--trials", type=int, default=1)
+    shares = [0.05, 0.2, 0.4, 0.6, 0.8]
+    add[interrupt]("--moments", type=float, nargs="+", default=shares, help="shares of a whole run")
+    for rows in (memory, size):
+        add[rows]("--threads", type=int, default=1)
+    return parser.parse_args(arguments)
+
+
+def main(arguments=None):
+    flags = parse(arguments)
+    header, *rows = flags.rows(flags)
+    print(markdown(header, rows))
+    return int(any(row[-1] == verdict(False) for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

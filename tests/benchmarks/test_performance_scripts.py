@@ -1,0 +1,95 @@
+"""The scripts behind docs/performance.md, on inputs that take a moment."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from examples import figure_one_edges
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and POSIX signals")
+
+
+def run(script, *arguments):
+    """The cells of every row of every table, headers included."""
+    command = [sys.executable, Path(__file__).with_name(script), *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert "Traceback" not in done.stderr, done.stderr
+    rows = [line[2:-2].split(" | ") for line in done.stdout.splitlines() if line.startswith("| ")]
+    assert done.returncode == any(row[-1] == "**missed**" for row in rows)
+    return rows
+
+
+@pytest.fixture
+def nested(tmp_path):
+    path = tmp_path / "networks" / "nested.txt"
+    path.parent.mkdir()
+    path.write_text("".join(f"{a} {b}\n" for a, b in figure_one_edges()))
+    return path
+
+
+def test_the_comparison_runs_every_program_that_suits_a_network(nested, tmp_path):
+    nested.with_name("arcs.net").write_text("*Vertices 3\n*Arcs\n1 2 2\n2 3 1\n3 1 1\n1 3 1\n")
+    log = tmp_path / "log.jsonl"
+    rows = run("compare.py", nested.parent, "--seeds", 1, 1, 1, "--log", log)
+    _, arcs, figure_one, _, flat_arcs, _ = rows[:6]
+    assert figure_one[:2] == ["nested", "39"]
+    assert figure_one[4].startswith("3.4623 (")  # The shortest code, with dissolve.
+    assert arcs[2].split()[0] == arcs[3].split()[0]  # Infomap saw the same arcs and weights.
+    assert flat_arcs[4] == "–"
+    assert len(log.read_text().splitlines()) == 2 * 5 * 3 + 4 + 3
+
+
+def test_the_summary_takes_medians_of_the_latest_run_and_geometric_means(tmp_path):
+    fields = "run", "network", "edges", "program", "bits", "seconds"
+    records = [
+        (1, "a", 100_000, "infomap", 10, 8),
+        (1, "b", 200_000, "infomap", 5, 32),
+        (1, "c", 99_999, "infomap", 4, 2),
+        (1, "a", 100_000, "default", 20, 100),
+        *((2, "a", 100_000, "default", bits, 1) for bits in (9, 9.7, 12)),
+        (1, "b", 200_000, "default", 5, 1),
+        (1, "c", 99_999, "default", 4, 1),
+        (1, "a", 100_000, "thorough", 9.90004, 1),
+        (1, "b", 200_000, "thorough", 4.9001, 1),
+    ]
+    log, peers = tmp_path / "log.jsonl", tmp_path / "peers.tsv"
+    log.write_text("\n".join(json.dumps(dict(zip(fields, row, strict=True))) for row in records))
+    peers.write_text("# Bits.\nnetwork\tinfomap_best\na\t9.9\nb\t4.9\n")
+    found = {row[0]: row[2:] for row in run("compare.py", "--log", log, "--peers", peers)}
+    assert found["default"] == ["-1.00%", "+0.00% (c)", "16.0×", "8.00× (a)", "2.00×"]
+    assert found["default: speed, large"] == ["16.0×", "met"]
+    assert found["default: speed, small"] == ["2.00×", "**missed**"]
+    assert found["thorough, dissolve: networks longer than Infomap's best"][0] == "1 (b)"
+
+
+def test_start_up_is_measured_for_each_command(nested):
+    rows = run("scale.py", "startup", nested, "--first-runs", 0, "--repeats", 1)
+    assert [row[2] for row in rows[1:]] == ["1.5 s", "0.4 s", "0.4 s"]
+
+
+def test_threads_are_compared_by_their_trees(nested):
+    rows = run("scale.py", "threads", nested, "--repeats", 1)
+    assert [(row[1], row[-2]) for row in rows[1:]] == [("8", "equal"), ("1", "equal")]
+
+
+@linux
+def test_the_library_and_the_command_are_both_interrupted(nested):
+    rows = run("scale.py", "interrupt", nested, "--trials", 50, "--moments", 0.5)
+    assert [row[1] for row in rows[1:]] == ["`hmap.partition`", "`hmap run`"]
+
+
+@linux
+def test_memory_is_set_against_the_limit_for_both_forms(nested):
+    rows = run("scale.py", "memory", nested)
+    limit = f"{(39 * 100 + 27 * 200) / 1e6:.5f} MB"
+    assert [(row[3], row[5]) for row in rows[1:]] == [("`Network`", limit), ("SciPy matrix", limit)]
+
+
+@linux
+def test_a_size_is_a_number_of_generated_edges():
+    _, row = run("scale.py", "size", "2e4")
+    assert int(row[0].replace(",", "")) == pytest.approx(20_000, rel=0.1)
+    assert row[4] == "1.00×"

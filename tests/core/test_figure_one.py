@@ -18,16 +18,16 @@ def test_the_papers_partitions_have_its_codelengths(given, bits):
     assert round(hmap.codelength(figure_one(), given), 4) == bits
 
 
-@pytest.mark.parametrize("effort", ["normal", "thorough"])
-def test_every_seed_finds_the_papers_three_times_three(effort):
-    for seed in range(50):
+@pytest.mark.parametrize(("effort", "seeds"), [("normal", 300), ("thorough", 50)])
+def test_every_seed_finds_the_papers_three_times_three(effort, seeds):
+    for seed in range(seeds):
         h = hmap.partition(figure_one(), seed=seed, effort=effort)
         assert (round(h.codelength, 4), round(h.one_level_codelength, 4)) == (3.4842, 4.7454), seed
         assert nested_sets(h.paths()) == nested_sets(NESTED)
 
 
 def test_more_trials_still_keep_whole_levels():
-    assert round(hmap.partition(figure_one(), seed=1, trials=30).codelength, 4) == 3.4842
+    assert round(hmap.partition(figure_one(), seed=1, trials=100).codelength, 4) == 3.4842
 
 
 @pytest.mark.parametrize(

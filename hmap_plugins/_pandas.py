@@ -76,8 +76,14 @@ def _numbered(source: Any, target: Any) -> tuple[np.ndarray, list[Hashable]]:
     if isinstance(ends.dtype, pd.CategoricalDtype):
         return ends.cat.codes.to_numpy(), ends.cat.categories.tolist()
     kind = None if ends.dtype.kind in "iuf" else object  # NumPy would turn dates into integers.
+    ids = np.asarray(ends, kind)
+    if ids.dtype.kind in "iu" and len(ids) and 0 <= ids.min() <= int(ids.max()) < len(ids):
+        seen = np.zeros(len(ids), bool)  # Small numbers need neither hashing nor sorting.
+        seen[ids] = True
+        found = np.flatnonzero(seen)
+        return (np.cumsum(seen[: found[-1] + 1], dtype=np.int32) - 1)[ids], found.tolist()
     # By default the hash table has room for every row, and then misses the processor's cache.
-    codes, found = pd.factorize(np.asarray(ends, kind), size_hint=1024)
+    codes, found = pd.factorize(ids, size_hint=1024)
     order = _sorting(found)
     return np.append(np.argsort(order), -1)[codes], found[order].tolist()
 

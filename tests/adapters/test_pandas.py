@@ -80,3 +80,13 @@ def test_categories_in_different_orders_are_matched_by_value():
 def test_a_table_that_could_be_misread_is_refused(table, fault):
     with pytest.raises(ValueError, match=fault):
         hmap.partition(table)
+
+
+@pytest.mark.parametrize("dtype", ["int8", "uint64", "Int64"])
+@pytest.mark.parametrize("ids", [(0, 2, 5), (-1, 2, 5), (0, 2, 100)])
+def test_integer_ids_are_numbered_in_order_whatever_their_range(ids, dtype):
+    low, middle, high = ids
+    table = pd.DataFrame({"source": [high, middle, high], "target": [low, high, low]})
+    network = as_network(table.astype("int64" if low < 0 else dtype), directed=True)
+    assert network.nodes == ids
+    assert network.adjacency.toarray().tolist() == [[0, 0, 0], [0, 0, 1], [2, 0, 0]]

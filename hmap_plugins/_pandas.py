@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ def _end_columns(table: Any, weight_column: int | None) -> list[int]:
     return others
 
 
-def _numbered(source: Any, target: Any) -> tuple[np.ndarray, list[Hashable]]:
+def _numbered(source: Any, target: Any) -> tuple[np.ndarray, Sequence[Hashable]]:
     """The sources' and then the targets' positions, or -1 where missing, and the node ids."""
     import pandas as pd
 

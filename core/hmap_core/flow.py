@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -130,11 +131,33 @@ def _pagerank(
     linger = 1 / np.maximum(1 - follow * loop, 1e-16)
     walk = _Walk(np.flatnonzero(sends).astype(np.uint32), landing, jump, linger, follow)
     rank, jumping = landing.copy(), float((landing * jump).sum())
-    for _ in range(MAX_ITERATIONS):
+    recent = []
+    for sweep in range(MAX_ITERATIONS):
         jumping, change = _update_ranks(incoming, walk, jumping, rank)
         if change < _TOLERANCE:
             return rank, 0.0
+        if sweep % 8 >= 4 and sweep < MAX_ITERATIONS // 2:  # Plain sweeps have the last word.
+            recent.append(rank.take(walk.senders))
+        if len(recent) == 4:
+            rank[walk.senders] = _extrapolated(recent)
+            jumping, recent = float((rank * jump).sum()), []
     return rank, change
+
+
+def _extrapolated(recent: list[np.ndarray]) -> np.ndarray:
+    """The mix of the last iterates whose step would be shortest (Anderson's method).
+
+    Sums stand in for dot products, whose rounding depends on the number of BLAS threads.
+    """
+    first, second, last = (after - before for before, after in pairwise(recent))
+    a, b = last - second, second - first
+    aa, ab, bb, al, bl = ((x * y).sum() for x, y in ((a, a), (a, b), (b, b), (a, last), (b, last)))
+    aa, bb = aa * (1 + 1e-9), bb * (1 + 1e-9)  # Parallel steps still give a solution.
+    scale = aa * bb - ab * ab
+    if not scale > 0:
+        return recent[-1]
+    guess = recent[-1] - (al * bb - bl * ab) / scale * last - (bl * aa - al * ab) / scale * second
+    return np.maximum(guess, recent[-1] / 2)
 
 
 class _Walk(NamedTuple):

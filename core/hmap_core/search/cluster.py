@@ -9,7 +9,7 @@ import numpy as np
 from hmap_core.jit import helper, kernel
 from hmap_core.search.cost import LEAST_GAIN, codebook_cost, copied, plogp, shift
 from hmap_core.search.state import LEAST_SHARE, Run
-from hmap_core.search.units import Units, aggregate, renumber
+from hmap_core.search.units import Units, aggregate, renumber, within_groups
 from hmap_core.search.work import Queue, Sums, gather, new_sums, take, wake_neighbours
 
 _MOST_ROUNDS = 64
@@ -44,6 +44,8 @@ def cluster(
     free = method.free_singles
     least_gain = max(run.price * free, LEAST_GAIN)
     labels = None
+    if len(rate) > 1:
+        units = within_groups(units, active)
     for rounds_left in reversed(range(method.rounds)):
         size = len(units.rows)
         clusters = _Clusters(np.arange(size, dtype=np.uint32), copied(units.rows), rate)
@@ -59,24 +61,21 @@ def cluster(
             break
         del clusters, sums
         active = None if active is None else active.take(old)
-        units = Units(aggregate(units.links, label, rows["parent"].copy()), rows)
+        units = Units(aggregate(units.links, label, len(rows)), rows)
     assert labels is not None
     return labels, rows
 
 
 @helper
-def _candidates(sums: Sums, count: int, rows: np.ndarray, group: int) -> int:
-    """Keep the well-linked clusters of the group in the list; clear the others' sums."""
-    most = 0.0
+def _candidates(sums: Sums, count: int, least: float) -> int:
+    """Keep the well-linked clusters in the list, and clear the sums of the others."""
     for position in range(count):
-        c = sums.touched[position]
-        flow = sums.flow[c] * (rows[c].parent == group)
-        sums.flow[c] = flow
-        most = flow if flow > most else most
+        flow = sums.flow[sums.touched[position]] * LEAST_SHARE
+        least = flow if flow > least else least
     kept = 0
     for position in range(count):
         c = sums.touched[position]
-        keep = sums.flow[c] > most * LEAST_SHARE
+        keep = sums.flow[c] > least
         sums.touched[np.uint32(kept)] = c
         sums.flow[c] *= keep
         kept += keep
@@ -113,7 +112,7 @@ def _local_moves(
         count = gather(sums, 0, units.links, u, label)
         inside = sums.flow[here]
         sums.flow[here] = 0
-        count = _candidates(sums, count, rows, group)
+        count = _candidates(sums, count, inside * LEAST_SHARE)
         if count == 0:
             continue
         rest = 0.0

@@ -16,9 +16,9 @@ from hmap_core.search.units import Units, aggregate, renumber
 
 
 @contextmanager
-def in_pieces(state: State, passes: int = 1) -> Iterator[State]:
+def in_pieces(state: State) -> Iterator[State]:
     """The same tree, with small clusters of units as the units."""
-    label, rows, active = pieces(state, passes)
+    label, rows, active = pieces(state)
     home = rows["parent"].astype(np.uint32)
     view = replace(state, units=_joined_units(state, label, rows), home=home, active=active)
     yield view
@@ -68,7 +68,7 @@ def _lowest_as_units(state: State, lowest: np.ndarray) -> tuple[np.ndarray, np.n
 
 def _joined_units(state: State, label: np.ndarray, rows: np.ndarray) -> Units:
     state.run.check()
-    return Units(aggregate(state.units.links, label, np.zeros(len(rows), np.int32)), rows)
+    return Units(aggregate(state.units.links, label, len(rows)), rows)
 
 
 @kernel

@@ -10,6 +10,8 @@ from hmap_core.search.cost import LEAST_GAIN, copied, depth_of, joined, update_c
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import State
 
+_ONE_PASS = Method(passes=1, rounds=1)
+
 
 def insert(state: State, free_singles: bool = False) -> None:
     """Try a new level of modules under each module that holds only units."""
@@ -26,13 +28,13 @@ def recluster(state: State) -> None:
     _regroup(state, lowest, groups, Method())
 
 
-def pieces(state: State, passes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+def pieces(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """Small clusters in the modules that hold only units: labels, rows and which rows are such."""
     _, rate = _opened(state, np.zeros(len(state.modules), bool))
     if state.height == 0:
-        return *cluster(state.run, state.units, rate, Method(passes, 1)), None
+        return *cluster(state.run, state.units, rate, _ONE_PASS), None
     groups = state.childless()
-    label, rows = cluster(state.run, state.units, rate, Method(passes, 1), groups.take(state.home))
+    label, rows = cluster(state.run, state.units, rate, _ONE_PASS, groups.take(state.home))
     return label, rows, groups[rows["parent"]]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from hmap_core.search.levels import in_pieces, in_whole_modules, level_above
@@ -11,84 +12,145 @@ from hmap_core.search.parts import find_cut, refine_parts
 from hmap_core.search.prune import prune
 from hmap_core.search.regroup import insert, recluster
 from hmap_core.search.state import State
+from hmap_core.search.unite import unite
 
 
 class Effort(NamedTuple):
-    """Rounds go on until one gains less than the share `tolerance`, within the given bounds.
+    """How long to search.
 
-    A network with few links gets as many starts as `start_links` pays for, up to `most_starts`.
+    Up to `rounds` rounds run, until one gains less than the share `tolerance` of the bits. A
+    network gets as many starts as its links go into `start_links`, from one to `_MOST_STARTS`.
+    `deep` adds the steps that gain least for their time.
     """
 
-    least_rounds: int
-    most_rounds: int
+    rounds: int
     tolerance: float
     start_links: int
-    most_starts: int
     deep: bool
 
 
 EFFORTS = {
-    "fast": Effort(0, 0, 0.0, 0, 1, False),
-    "normal": Effort(1, 6, 8e-3, 1_500, 4, False),
-    "thorough": Effort(2, 8, 3e-4, 900_000, 8, True),
+    "fast": Effort(0, 0.0, 0, False),
+    "normal": Effort(6, 8e-3, 0, False),
+    "thorough": Effort(8, 2e-4, 1_300_000, True),
 }
-_PIECE_PASSES = 3
+_MOST_STARTS = 10
+_TINY_LINKS = 1_000
+_MOST_TINY_TREES = 12
 
 
-def build(state: State) -> None:
-    """Add levels above the first, small modules for as long as that pays."""
-    sweep_above(state, first=True)
+def search(
+    start: Callable[[], State], one_level: float, keep: Callable[[State], None], threads: int
+) -> None:
+    """The whole search. `start` gives a first tree, and `keep` is shown each later one."""
+    state = first_tree(start, keep)
+    cut = find_cut(state)
+    if cut is None:
+        state = best_of_starts(state, start)
+        keep(state)
+        improve(state, one_level + state.cost(), keep)
+    else:
+        bits = (one_level + state.cost()) / cut.count
+        refine_parts(state, cut, lambda part: improve(refit(part), bits), threads)
+        keep(state)
+        if _effort(state).deep:
+            sweep_above(state)
+        move_units(state)
+    prune(state)
+    keep(state)
 
 
-def first_round(state: State) -> None:
-    """Refit the lowest modules to the levels that are now above them."""
-    fast = _effort(state).most_rounds == 0
-    with in_pieces(state, 1 if fast else _PIECE_PASSES) as pieces:
+def first_tree(start: Callable[[], State], keep: Callable[[State], None] | None = None) -> State:
+    """Small modules with whole levels on top.
+
+    In a tiny network one early move can spoil a whole level, and mending that leaves a level
+    half removed. There the best of a few trees is taken, while they all have whole levels.
+    """
+    state = start()
+    if keep:
+        keep(state)
+    add_levels(state)
+    for _ in range(1, min(_TINY_LINKS // len(state.units.links.column), _MOST_TINY_TREES)):
+        rival = start()
+        add_levels(rival)
+        state = min(state, rival, key=State.cost)
+    if keep:
+        keep(state)
+    return state
+
+
+def best_of_starts(first: State, start: Callable[[], State]) -> State:
+    """The shortest of a few trees, each refitted and given one round."""
+    starts = min(_effort(first).start_links // len(first.units.links.column), _MOST_STARTS)
+    if starts < 2:
+        return refit(first)
+    trees = chain([first], (first_tree(start) for _ in range(1, starts)))
+    return min((one_round(refit(tree)) for tree in trees), key=State.cost)
+
+
+def refit(state: State) -> State:
+    """Fit the first modules, made for a flat code, to the levels that are now above them."""
+    with in_pieces(state) as pieces:
         move_and_merge(pieces)
-        if not fast:
-            sweep_above(pieces, first=True)
+        if _effort(state).rounds:
+            add_levels(pieces)
         prune(pieces)
     move_units(state)
+    return state
 
 
-def later_rounds(state: State, one_level: float, keep: Callable[[State], None]) -> None:
-    """Improve every level in turn until the gain is small."""
+def improve(state: State, bits: float, keep: Callable[[State], None] | None = None) -> None:
+    """Rounds over every level, until the gain is a small share of about so many bits."""
     effort = _effort(state)
-    for number in range(effort.most_rounds):
+    for number in range(effort.rounds):
         before = state.cost()
-        sweep_above(state)
-        with in_pieces(state, _PIECE_PASSES) as pieces:
-            if effort.deep:
-                move_pieces(pieces)
-            move_and_merge(pieces)
-            insert(pieces)
-            prune(pieces)
         if effort.deep and number % 2 == 0:
             recluster(state)
-        move_units(state)
-        keep(state)
-        gain = before - state.cost()
-        if number + 1 >= effort.least_rounds and gain <= effort.tolerance * (one_level + before):
+        one_round(state, effort.deep)
+        if keep:
+            keep(state)
+        if before - state.cost() <= effort.tolerance * bits and number >= effort.deep:
             break
 
 
-def sweep_above(state: State, first: bool = False) -> None:
-    """Go up through the levels above the units, adding codebooks, and move things coming down."""
+def one_round(state: State, deep: bool = False) -> State:
+    """Every step once: on pieces of the lowest modules, on the levels above, and on the nodes."""
+    with in_pieces(state) as pieces:
+        recluster(pieces)
+        if deep:
+            move_pieces(pieces)
+        move_and_merge(pieces)
+        if state.room == 1:
+            unite(pieces)
+        insert(pieces)
+        sweep_above(pieces)
+        prune(pieces)
+    move_units(state)
+    return state
+
+
+def add_levels(state: State) -> None:
+    """A sweep that adds only whole levels, so that lone modules do not take their place."""
+    sweep_above(state, whole_levels=True)
+
+
+def sweep_above(state: State, whole_levels: bool = False) -> None:
+    """Go up through the levels above the units adding codebooks, and move things coming down."""
     if state.only_roots() or state.room < 2:
         return
     with level_above(state) as above:
         if len(above.home) < 3:
             return
         insert(above)
-        if not first:
+        if not whole_levels:
             insert(above, free_singles=True)
         prune(above)
         if above.only_roots():
             return
-        sweep_above(above, first)
+        sweep_above(above, whole_levels)
         move_pieces(above)
         move_and_merge(above)
-        if _effort(state).deep and not first:
+        if _effort(state).deep and not whole_levels:
             recluster(above)
         prune(above)
 
@@ -104,45 +166,6 @@ def move_and_merge(state: State) -> None:
     move_units(state)
     with in_whole_modules(state) as modules:
         move_units(modules)
-
-
-def search(
-    start: Callable[[int], State], one_level: float, keep: Callable[[State], None], threads: int
-) -> None:
-    """The whole search from `start(0)`. `keep` is shown the state whenever it is a whole tree."""
-    state = start(0)
-    keep(state)
-    build(state)
-    keep(state)
-    cut = find_cut(state)
-    if cut is None:
-        state = _best_start(state, start)
-        keep(state)
-        later_rounds(state, one_level, keep)
-    else:
-        share = (one_level + state.cost()) / cut.count
-        refine_parts(state, cut, lambda part: _refine(part, share), threads)
-        keep(state)
-        move_units(state)
-    prune(state)
-    keep(state)
-
-
-def _best_start(state: State, start: Callable[[int], State]) -> State:
-    effort = _effort(state)
-    first_round(state)
-    starts = min(effort.start_links // len(state.units.links.column), effort.most_starts)
-    for number in range(1, starts):
-        rival = start(number)
-        build(rival)
-        first_round(rival)
-        state = min(state, rival, key=State.cost)
-    return state
-
-
-def _refine(part: State, bits: float) -> None:
-    first_round(part)
-    later_rounds(part, bits - part.cost(), lambda _: None)
 
 
 def _effort(state: State) -> Effort:

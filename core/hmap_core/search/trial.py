@@ -7,6 +7,7 @@ import random
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +48,13 @@ class Trial:
             return finished(network, *by_component(network))
         numbers, price = random.Random(seed << 64 | self._index), _PRICE / len(network.visit)
         run = Run(settings, numbers, stop_check(self._stop), price)
-        one_level = one_level_codelength(network)
+        one_level, by_degree = one_level_codelength(network), cycle((True, False))
 
-        def start(number: int) -> State:
+        def start() -> State:
             if initial is not None:
                 return state_of_tree(run, network, initial)
             # Further starts vary the order of visits, so that they end in different places.
-            varied = replace(run, by_degree=number % 2 == 0)
+            varied = replace(run, by_degree=next(by_degree))
             return first_state(varied, node_units(network), 2 if settings.max_depth == 2 else 1)
 
         def keep(state: State) -> None:

@@ -25,13 +25,33 @@ def renumber(label: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     return new, old[:count]
 
 
-def aggregate(links: Csr, label: np.ndarray, group: np.ndarray) -> Csr:
-    """The links between labels, kept only where both have the same `group`."""
-    size = len(group)
+def aggregate(links: Csr, label: np.ndarray, size: int) -> Csr:
+    """The links between the `size` different labels."""
     out = empty_csr(size, min(len(links.column), size * size) + 1)
     first, following = np.full(size, -1, np.int32), np.empty(len(label), np.int32)
-    _aggregate(links, label, group, first, following, new_sums(size), out)
+    _aggregate(links, label, first, following, new_sums(size), out)
     return trimmed(out)
+
+
+def within_groups(units: Units, active: np.ndarray | None) -> Units:
+    """The units with only the active ones' links to others that have the same `parent`."""
+    size = len(units.rows)
+    out = empty_csr(size, len(units.links.column) + 1)
+    active = np.ones(size, bool) if active is None else active
+    _keep_within(units.links, units.rows["parent"].copy(), active, out)
+    return Units(trimmed(out), units.rows)
+
+
+@kernel
+def _keep_within(links: Csr, group: np.ndarray, active: np.ndarray, out: Csr) -> None:
+    kept = 0
+    for unit in range(len(group)):
+        for entry in range(links.start[unit], links.start[unit + active[unit]]):
+            other = links.column[np.uint32(entry)]
+            out.column[np.uint32(kept)] = other
+            out.value[np.uint32(kept)] = links.value[np.uint32(entry)]
+            kept += group[other] == group[unit]
+        out.start[unit + 1] = kept
 
 
 @kernel
@@ -50,7 +70,6 @@ def _renumber(label: np.ndarray, number: np.ndarray, new: np.ndarray, old: np.nd
 def _aggregate(
     links: Csr,
     label: np.ndarray,
-    group: np.ndarray,
     first: np.ndarray,
     following: np.ndarray,
     sums: Sums,
@@ -70,5 +89,5 @@ def _aggregate(
             out.column[np.uint32(kept)] = other
             out.value[np.uint32(kept)] = sums.flow[other]
             sums.flow[other] = 0
-            kept += (other != row) & (group[other] == group[row])
+            kept += other != row
         out.start[row + 1] = kept

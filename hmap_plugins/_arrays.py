@@ -63,7 +63,7 @@ def _expanded(matrix: Any, size: int, line: str) -> tuple[np.ndarray, np.ndarray
         raise ValueError(f"{fault}: indptr and indices must be integers")
     if start.shape != (size + 1,) or start[0] != 0:
         raise ValueError(f"{fault}: indptr must start at 0 and have {size + 1} entries")
-    counts = np.diff(start.astype(np.int64))
+    counts: np.ndarray = np.diff(start.astype(np.int64))
     if (counts < 0).any():
         raise ValueError(f"{fault}: indptr falls at {line} {np.argmax(counts < 0)}")
     if index.ndim != 1 or index.shape != value.shape or start[-1] > len(index):

@@ -58,5 +58,8 @@ def slow_codelength(flows, paths, markov_time=1.0):
     for node, path in enumerate(paths):
         codebooks[path].append(flows[:, node].sum())
     return -sum(
-        rate * math.log2(rate / sum(rates)) for rates in codebooks.values() for rate in rates if rate
+        rate * math.log2(rate / sum(rates))
+        for rates in codebooks.values()
+        for rate in rates
+        if rate
     )

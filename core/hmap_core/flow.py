@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, unsigned
 from hmap_core.sparse import Csr, from_entries, line_sums, symmetrised
 
 MAX_ITERATIONS = 2_000
@@ -178,7 +178,7 @@ def _update_ranks(
         node, received = walk.senders[position], 0.0
         old, rank[node] = rank[node], 0.0  # `linger` stands for the self-loop.
         for entry in range(incoming.start[node], incoming.start[node + 1]):
-            received += incoming.value[np.uint32(entry)] * rank[incoming.column[np.uint32(entry)]]
+            received += incoming.value[unsigned(entry)] * rank[incoming.column[unsigned(entry)]]
         new = (jumping * walk.landing[node] + walk.follow * received) * walk.linger[node]
         rank[node] = new
         change += abs(new - old)

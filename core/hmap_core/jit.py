@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import event
 from numba.core.caching import FunctionCache
@@ -18,7 +19,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate: their callers pass every array. That lets them do without numba's
 # reference counting (`_nrt`), which would cost two atomic operations per array and helper call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_njit: Any = numba.njit
+
+# Casts for kernels. An unsigned index spares numba's check for a negative one, and a signed
+# constant keeps it from compiling a helper a second time for that one value.
+unsigned: Any = np.uint32
+signed: Any = np.int64
 
 
 def _source_digest() -> str:
@@ -56,7 +64,7 @@ def kernel(function: F) -> F:
     # numba names cache files after the function and watches only its file. The digest makes
     # a change to a helper in any other file start afresh too.
     function.__qualname__ += f"_{_DIGEST}"
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = _njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         compiled._cache = _QuickCache(function)
     return cast(F, compiled)
@@ -64,11 +72,10 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call, to be inlined into them."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-@intrinsic
-def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, in one instruction where the processor has it."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -78,6 +85,9 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.call(fused, arguments)
 
     return numba.float64(numba.float64, numba.float64, numba.float64), emit
+
+
+multiply_add: Any = intrinsic(_multiply_add)
 
 
 class _FirstCompile(event.Listener):

@@ -6,14 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, unsigned
 
 
 class Csr(NamedTuple):
-    """Row r holds `column[start[r]:start[r + 1]]`, each with its `value`.
-
-    Indices are unsigned, which spares kernels numba's check for negative ones.
-    """
+    """Row r holds `column[start[r]:start[r + 1]]`, each with its `value`."""
 
     start: np.ndarray
     column: np.ndarray
@@ -96,11 +93,11 @@ def _mirrors_itself(matrix: Csr, unmatched: np.ndarray) -> bool:
     """Read by rows, each entry's mirror image must be the next unmatched one of its own row."""
     for r in range(len(matrix.start) - 1):
         for entry in range(matrix.start[r], matrix.start[r + 1]):
-            column = matrix.column[np.uint32(entry)]
+            column = matrix.column[unsigned(entry)]
             mirror = unmatched[column]
             if mirror == matrix.start[column + 1] or matrix.column[mirror] != r:
                 return False
-            if matrix.value[mirror] != matrix.value[np.uint32(entry)]:
+            if matrix.value[mirror] != matrix.value[unsigned(entry)]:
                 return False
             unmatched[column] += 1
     return True
@@ -111,7 +108,7 @@ def _line_sums(matrix: Csr, counted: np.ndarray, sums: LineSums) -> None:
     for r in range(len(counted)):
         total = diagonal = 0.0
         for entry in range(matrix.start[r], matrix.start[r + 1]):
-            column, value = matrix.column[np.uint32(entry)], matrix.value[np.uint32(entry)]
+            column, value = matrix.column[unsigned(entry)], matrix.value[unsigned(entry)]
             total += value
             diagonal += value * (column == r)
             sums.columns[column] += value * counted[r]

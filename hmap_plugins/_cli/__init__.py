@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from hmap_plugins._cli.console import INTERRUPTED, complain, explain, show_warning
 from hmap_plugins._cli.parser import parse
@@ -23,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = show_warning
-            return import_module(f"{__name__}.{flags.command}").main(flags)
+            return _command(flags.command).main(flags)
     except KeyboardInterrupt:
         complain("interrupted")
         return INTERRUPTED
@@ -32,3 +33,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         complain(f"error: {explain(error)}")
         return 1
+
+
+def _command(name: str) -> ModuleType:
+    """Import a subcommand. numba makes no garbage as it loads, so looking for any is wasted."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return import_module(f"{__name__}.{name}")
+    finally:
+        if collecting:
+            gc.enable()

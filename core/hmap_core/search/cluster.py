@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel
+from hmap_core.jit import helper, kernel, signed, unsigned
 from hmap_core.search.cost import LEAST_GAIN, codebook_cost, copied, plogp, shift
 from hmap_core.search.state import LEAST_SHARE, Run
 from hmap_core.search.units import Units, aggregate, renumber, within_groups
@@ -76,7 +76,7 @@ def _candidates(sums: Sums, count: int, least: float) -> int:
     for position in range(count):
         c = sums.touched[position]
         keep = sums.flow[c] > least
-        sums.touched[np.uint32(kept)] = c
+        sums.touched[unsigned(kept)] = c
         sums.flow[c] *= keep
         kept += keep
     return kept
@@ -108,8 +108,8 @@ def _local_moves(
             break
         u = take(queue, units.rows)
         unit, here = units.rows[u], label[u]
-        own, group = rows[here], np.uint32(unit.parent)
-        count = gather(sums, 0, units.links, u, label)
+        own, group = rows[here], unsigned(unit.parent)
+        count = gather(sums, signed(0), units.links, u, label)
         inside = sums.flow[here]
         sums.flow[here] = 0
         count = _candidates(sums, count, inside * LEAST_SHARE)
@@ -132,8 +132,8 @@ def _local_moves(
             if bits < least:
                 least, best, best_flow, best_cost = bits, c, flow, cost
         if best != here:
-            _transfer(own, unit, inside, -1, rest)
-            _transfer(rows[best], unit, best_flow, 1, best_cost)
+            _transfer(own, unit, inside, signed(-1), rest)
+            _transfer(rows[best], unit, best_flow, signed(1), best_cost)
             rate[group] = rate_alone - best_flow
             label[u] = best
             if wake:

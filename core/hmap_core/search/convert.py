@@ -6,7 +6,7 @@ import numpy as np
 
 from hmap_core.codelength import Scored, score
 from hmap_core.flow import FlowNetwork
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, signed, unsigned
 from hmap_core.search.cluster import Method, cluster
 from hmap_core.search.cost import MODULE, joined, update_costs
 from hmap_core.search.prune import tidy
@@ -85,7 +85,7 @@ def _label_components(links: Csr, label: np.ndarray) -> int:
     for node in range(len(label)):
         label[node] = root = node
         for entry in range(links.start[node], links.start[node + 1]):
-            other = np.int64(links.column[np.uint32(entry)])
+            other = signed(links.column[unsigned(entry)])
             if other > node:
                 break
             while label[other] != other:

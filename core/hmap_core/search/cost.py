@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, multiply_add
+from hmap_core.jit import helper, kernel, multiply_add, signed, unsigned
 
 # One row per module, so that a move reads one place in memory. `use` sums the visit rates of a
 # module's nodes or the enter flows of its submodules, `size` counts its nodes, and a root has
@@ -35,12 +35,13 @@ _C1, _C2, _C3, _C4 = ((-1) ** (k + 1) / (k * math.log(2)) for k in range(1, 5))
 
 def joined(*tables: np.ndarray) -> np.ndarray:
     """Tables of modules end to end. Copied as bytes, as NumPy copies records field by field."""
-    return np.concatenate([table.view(np.uint8) for table in tables]).view(MODULE)
+    parts: list[np.ndarray] = [np.ndarray(table.nbytes, np.uint8, table) for table in tables]
+    return np.frombuffer(np.concatenate(parts), MODULE)
 
 
 def copied(table: np.ndarray) -> np.ndarray:
     """A copy of a table of modules."""
-    return table.view(np.uint8).copy().view(MODULE)
+    return joined(table)
 
 
 @helper
@@ -49,7 +50,7 @@ def plogp(x: float) -> float:
     x = x if x > 1e-300 else 1e-300
     bits = np.float64(x).view(np.int64)
     row = (bits >> 44) & 255
-    mantissa = np.int64(bits & 0xFFFFFFFFFFFFF | 0x3FF0000000000000).view(np.float64)
+    mantissa = signed(bits & 0xFFFFFFFFFFFFF | 0x3FF0000000000000).view(np.float64)
     r = multiply_add(mantissa, _TABLE[row, 0], -1.0)
     series = multiply_add(multiply_add(multiply_add(_C4, r, _C3), r, _C2), r, _C1)
     return x * multiply_add(series, r, (bits >> 52) - 1023 + _TABLE[row, 1])
@@ -87,7 +88,7 @@ def depth_of(modules: np.ndarray, m: Any) -> int:
     """A module's distance from its root."""
     depth = 0
     while modules[m].parent >= 0:
-        m = np.uint32(modules[m].parent)
+        m = unsigned(modules[m].parent)
         depth += 1
     return depth
 

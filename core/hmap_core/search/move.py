@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel
+from hmap_core.jit import helper, kernel, signed, unsigned
 from hmap_core.search.cost import (
     LEAST_GAIN,
     MODULE,
@@ -23,7 +23,7 @@ from hmap_core.search.cost import (
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import LEAST_SHARE, State
 from hmap_core.search.units import Units
-from hmap_core.search.work import Queue, gather, new_sums, take, wake_neighbours
+from hmap_core.search.work import Queue, Sums, gather, new_sums, take, wake_neighbours
 
 # A row for each module on the unit's own path: the unit's flow with it, and what the unit's
 # leaving does to the cost of the modules below it and to its own use and number of submodules.
@@ -90,20 +90,20 @@ def _spread(modules: np.ndarray, here: Any, count: int, scratch: _Scratch) -> tu
         m = touched[position]
         while step_of[m] == 0:
             if m < top:
-                top = np.uint32(modules[top].parent)
-                steps[np.uint32(length)].module = top
+                top = unsigned(modules[top].parent)
+                steps[unsigned(length)].module = top
                 length += 1
                 step_of[top] = length
             else:
-                m = np.uint32(modules[m].parent)
-                touched[np.uint32(listed)] = m
+                m = unsigned(modules[m].parent)
+                touched[unsigned(listed)] = m
                 listed += flow[m] == 0
                 flow[m] += direct[position]
     if length == 1 and modules[here].parent >= 0:  # Splitting off under the parent needs no link.
-        top = np.uint32(modules[here].parent)
+        top = unsigned(modules[here].parent)
         steps[1].module, step_of[top], length = top, 2, 2
     for step in range(1 if length == 1 else 2):
-        touched[np.uint32(listed)] = steps[step].module
+        touched[unsigned(listed)] = steps[step].module
         listed += flow[steps[step].module] == 0
     return length, listed
 
@@ -128,7 +128,7 @@ def _ways(modules: np.ndarray, unit: Any, here: Any, target: Any, step: int, dis
 @helper
 def _leave(modules: np.ndarray, unit: Any, scratch: _Scratch, step: int) -> None:
     """Work out the next row of `steps`."""
-    below, above = scratch.steps[np.uint32(step)], scratch.steps[np.uint32(step + 1)]
+    below, above = scratch.steps[unsigned(step)], scratch.steps[unsigned(step + 1)]
     module = modules[below.module]
     above.flow = below.flow + scratch.flow[above.module]
     above.use = below.flow - unit.enter
@@ -146,7 +146,7 @@ def _change(
     modules: np.ndarray, unit: Any, m: Any, wrapped: int, known: int, scratch: _Scratch
 ) -> tuple[float, int, int]:
     """The change in bits of joining module m, the common ancestor's step, and the steps known."""
-    change, use, submodules = 0.0, unit.use, np.int64(unit.submodules)
+    change, use, submodules = 0.0, unit.use, signed(unit.submodules)
     if wrapped:
         change, use, submodules = unit.cost, unit.enter, 1
     while True:
@@ -156,7 +156,7 @@ def _change(
             while known < step:
                 _leave(modules, unit, scratch, known)
                 known += 1
-            left = scratch.steps[np.uint32(step)]
+            left = scratch.steps[unsigned(step)]
             enter = leave = 0.0
             change += left.cost
             use += left.use
@@ -170,7 +170,7 @@ def _change(
         )
         if step >= 0:
             return change, step, known
-        use, submodules, m = enter, 0, np.uint32(module.parent)
+        use, submodules, m = enter, 0, unsigned(module.parent)
 
 
 @helper
@@ -189,7 +189,7 @@ def _carry(modules: np.ndarray, unit: Any, m: Any, top: Any, sign: int, flow: np
             return
         if module.size == 0:
             submodules = -1
-        use, m = sign * (unit.enter - flow[m]), np.uint32(module.parent)
+        use, m = sign * (unit.enter - flow[m]), unsigned(module.parent)
 
 
 @kernel
@@ -205,19 +205,20 @@ def _tree_moves(
 ) -> int:
     """Move each unit to its best place. New modules go after the `used` rows; returns their end."""
     flow, touched, _, step_of, steps = scratch
+    sums = Sums(flow, touched)
     for _ in range(visits):
         if queue.ends[0] == queue.ends[1]:
             break
         u = take(queue, units.rows)
         unit, here = units.rows[u], home[u]
-        listed, length = gather(scratch, 0, units.links, u, home), 0
+        listed, length = gather(sums, signed(0), units.links, u, home), 0
         most = _strongest_other(here, listed, scratch)
         may_split_off = unit.size > 1 and unit.submodules != 1
         if listed > 0 and (may_split_off or most > _SETTLED * flow[here]):
             length, listed = _spread(modules, here, listed, scratch)
             steps[0].cost, steps[0].use, steps[0].submodules = 0.0, -unit.use, -unit.submodules
             steps[0].flow = flow[here]
-            least, best, best_step, best_wrapped, known = -LEAST_GAIN, here, -1, 0, 0
+            least, best, best_step, best_wrapped, known = -LEAST_GAIN, here, -1, 0, signed(0)
             for position in range(listed):
                 target = touched[position]
                 if flow[target] < most * LEAST_SHARE and not 0 < step_of[target] <= 2:
@@ -230,7 +231,7 @@ def _tree_moves(
                         least, best, best_step, best_wrapped = change, target, step, wrapped
             if best_step >= 0:
                 if best_wrapped:
-                    modules[used].parent, best = best, np.uint32(used)
+                    modules[used].parent, best = best, unsigned(used)
                     used += 1
                 for step in range(best_step):
                     flow[steps[step].module] = steps[step].flow

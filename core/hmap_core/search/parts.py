@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, unsigned
 from hmap_core.search.cost import joined, update_costs
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import State
@@ -22,7 +22,9 @@ from hmap_core.search.threads import in_threads, stop_check
 from hmap_core.search.units import Units
 from hmap_core.sparse import Csr, empty_csr, trimmed
 
-_LEAST_NODES = 60_000  # In smaller parts, the Python between the kernels would dominate.
+_LEAST_NODES = 120_000
+_NODE_WORK = 8  # Visiting a node costs about as much as reading this many links.
+_PART_WORK = 650_000  # In smaller parts, the Python between the kernels would dominate.
 _MOST_PARTS = 64
 _BRANCHES_PER_PART = 8  # At least, so that the parts come out even.
 _MOST_CUT = 0.25  # Of the link flow, between branches. More would blind the parts.
@@ -34,16 +36,23 @@ class Cut(NamedTuple):
     part: np.ndarray
     root: np.ndarray
     position: np.ndarray
-    count: int
+    parts: int
+
+
+def part_count(state: State) -> int:
+    """An even number of parts for a state of nodes, or 0 if it is to stay whole."""
+    if state.run.settings.max_depth is not None or len(state.home) < _LEAST_NODES:
+        return 0
+    work = len(state.home) * _NODE_WORK + len(state.units.links.column)
+    return min(max(work // (2 * _PART_WORK), 1) * 2, _MOST_PARTS)
 
 
 def find_cut(state: State) -> Cut | None:
     """A cut of a state of nodes, if the network is large and falls apart well enough."""
-    modules, size = state.modules, len(state.modules)
-    count = min(len(state.home) // (2 * _LEAST_NODES) * 2, _MOST_PARTS)
-    if count == 0 or state.run.settings.max_depth is not None:
+    modules, size, count = state.modules, len(state.modules), part_count(state)
+    if count == 0:
         return None
-    work = np.bincount(state.home, np.diff(state.units.links.start) + 8.0, size)
+    work = np.bincount(state.home, np.diff(state.units.links.start) + _NODE_WORK, size)
     cut = Cut(np.empty(size, np.int32), np.empty(size, np.int32), np.zeros(size), count)
     between = _deal(modules, work, np.zeros(size), cut)
     return cut if between < _MOST_CUT * state.units.rows["exit"].sum() else None
@@ -52,9 +61,9 @@ def find_cut(state: State) -> Cut | None:
 def refine_parts(state: State, cut: Cut, refine: Callable[[State], None], threads: int) -> None:
     """Refine each part, join them again, and leave active the nodes whose links were cut."""
     part_of, size = cut.part.take(state.home), len(state.home)
-    region = (cut.root.astype(np.int64) * cut.count + cut.part).take(state.home)
+    region = (cut.root.astype(np.int64) * cut.parts + cut.part).take(state.home)
     local, at_cut = np.empty(size, np.uint32), np.zeros(size, bool)
-    seeds, stop = [state.run.random.getrandbits(63) for _ in range(cut.count)], threading.Event()
+    seeds, stop = [state.run.random.getrandbits(63) for _ in range(cut.parts)], threading.Event()
 
     def refined(number: int) -> _Refined:
         nodes = np.flatnonzero(part_of == number)
@@ -123,7 +132,7 @@ def _deal(modules: np.ndarray, work: np.ndarray, dealt: np.ndarray, cut: Cut) ->
     """Fill in the cut from each module's own work, and return the flow that leaves branches."""
     for m in range(len(modules) - 1, 0, -1):
         work[modules[m].parent] += work[m]
-    share, between = work[0] / cut.count, 0.0
+    share, between = work[0] / cut.parts, 0.0
     cut.part[0], cut.root[0] = -1, 0
     for m in range(1, len(modules)):
         above = modules[m].parent
@@ -150,11 +159,11 @@ def _extract(
     """Copy the links within each region, in the part's own numbering."""
     kept = 0
     for row in range(len(nodes)):
-        node = np.uint32(nodes[row])
+        node = unsigned(nodes[row])
         for entry in range(links.start[node], links.start[node + 1]):
-            other = links.column[np.uint32(entry)]
-            out.column[np.uint32(kept)] = local[other]
-            out.value[np.uint32(kept)] = links.value[np.uint32(entry)]
+            other = links.column[unsigned(entry)]
+            out.column[unsigned(kept)] = local[other]
+            out.value[unsigned(kept)] = links.value[unsigned(entry)]
             kept += region[other] == region[node]
             at_cut[node] |= region[other] != region[node]
         out.start[row + 1] = kept

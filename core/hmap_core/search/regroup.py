@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, unsigned
 from hmap_core.search.cluster import Method, cluster
 from hmap_core.search.cost import LEAST_GAIN, copied, depth_of, joined, update_cost
 from hmap_core.search.prune import tidy
@@ -79,7 +79,7 @@ def _open(
     for u in range(len(home)):
         unit, m = rows[u], home[u]
         if opened[m]:
-            m = np.uint32(modules[m].parent)
+            m = unsigned(modules[m].parent)
         else:
             bare[m].use -= unit.use
             bare[m].submodules -= unit.submodules
@@ -112,7 +112,7 @@ def _adopt(
             group = bare[m]
             to_beat = group.cost - LEAST_GAIN
             update_cost(group)
-            groups[m] = group.cost < to_beat and depth_of(modules, np.uint32(m)) < room
+            groups[m] = group.cost < to_beat and depth_of(modules, unsigned(m)) < room
             if groups[m]:
                 modules[m] = group
                 adopted += 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hmap_core.search.levels import in_pieces, in_whole_modules, level_above
 from hmap_core.search.move import move_units
-from hmap_core.search.parts import find_cut, refine_parts
+from hmap_core.search.parts import find_cut, part_count, refine_parts
 from hmap_core.search.prune import prune
 from hmap_core.search.regroup import insert, recluster
 from hmap_core.search.state import State
@@ -50,7 +50,8 @@ def search(
         keep(state)
         improve(state, one_level + state.cost(), keep)
     else:
-        bits = (one_level + state.cost()) / cut.count
+        # Parts stay in the cache and share the threads, so they can afford to go on longer.
+        bits = (one_level + state.cost()) / cut.parts / 3
         refine_parts(state, cut, lambda part: improve(refit(part), bits), threads)
         keep(state)
         if _effort(state).deep:
@@ -65,11 +66,12 @@ def first_tree(start: Callable[[], State], keep: Callable[[State], None] | None 
 
     In a tiny network one early move can spoil a whole level, and mending that leaves a level
     half removed. There the best of a few trees is taken, while they all have whole levels.
+    A large network leaves the moves of its lowest modules to its parts.
     """
     state = start()
     if keep:
         keep(state)
-    add_levels(state)
+    sweep_above(state, whole_levels=True, moves=part_count(state) == 0)
     for _ in range(1, min(_TINY_LINKS // len(state.units.links.column), _MOST_TINY_TREES)):
         rival = start()
         add_levels(rival)
@@ -134,7 +136,7 @@ def add_levels(state: State) -> None:
     sweep_above(state, whole_levels=True)
 
 
-def sweep_above(state: State, whole_levels: bool = False) -> None:
+def sweep_above(state: State, whole_levels: bool = False, moves: bool = True) -> None:
     """Go up through the levels above the units adding codebooks, and move things coming down."""
     if state.only_roots() or state.room < 2:
         return
@@ -148,6 +150,8 @@ def sweep_above(state: State, whole_levels: bool = False) -> None:
         if above.only_roots():
             return
         sweep_above(above, whole_levels)
+        if not moves:
+            return
         move_pieces(above)
         move_and_merge(above)
         if _effort(state).deep and not whole_levels:

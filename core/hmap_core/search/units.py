@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.jit import kernel, signed, unsigned
 from hmap_core.search.work import Sums, gather, new_sums
 from hmap_core.sparse import Csr, empty_csr, trimmed
 
@@ -47,9 +47,9 @@ def _keep_within(links: Csr, group: np.ndarray, active: np.ndarray, out: Csr) ->
     kept = 0
     for unit in range(len(group)):
         for entry in range(links.start[unit], links.start[unit + active[unit]]):
-            other = links.column[np.uint32(entry)]
-            out.column[np.uint32(kept)] = other
-            out.value[np.uint32(kept)] = links.value[np.uint32(entry)]
+            other = links.column[unsigned(entry)]
+            out.column[unsigned(kept)] = other
+            out.value[unsigned(kept)] = links.value[unsigned(entry)]
             kept += group[other] == group[unit]
         out.start[unit + 1] = kept
 
@@ -80,14 +80,14 @@ def _aggregate(
         first[label[unit]] = unit
     kept = 0
     for row in range(len(first)):
-        count, unit = 0, first[row]
+        count, unit = signed(0), first[row]
         while unit >= 0:
-            count = gather(sums, count, links, np.uint32(unit), label)
+            count = gather(sums, count, links, unsigned(unit), label)
             unit = following[unit]
         for position in range(count):
             other = sums.touched[position]
-            out.column[np.uint32(kept)] = other
-            out.value[np.uint32(kept)] = sums.flow[other]
+            out.column[unsigned(kept)] = other
+            out.value[unsigned(kept)] = sums.flow[other]
             sums.flow[other] = 0
             kept += other != row
         out.start[row + 1] = kept

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel
+from hmap_core.jit import helper, kernel, signed, unsigned
 from hmap_core.sparse import Csr
 
 _BLOCK = 4096  # Shuffling only within blocks lets memory be read nearly in sequence.
@@ -56,7 +56,7 @@ def new_sums(modules: int) -> Sums:
 @helper
 def _degree_class(start: np.ndarray, unit: int, by_degree: bool) -> int:
     exponent = np.float64(start[unit + 1] - start[unit] + 0.5).view(np.int64) >> 52
-    return (exponent - 1022) * by_degree
+    return signed(exponent - 1022) * by_degree
 
 
 @helper
@@ -87,7 +87,7 @@ def _fill(
             state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             group = _degree_class(start, unit, by_degree)
             last, offset = counts[0, group] + counts[1, group], counts[1, group] % _BLOCK
-            slot = last - (np.int64(state >> np.uint64(32)) * (offset + 1) >> 32)
+            slot = last - (signed(state >> np.uint64(32)) * (offset + 1) >> 32)
             queue.ring[last] = queue.ring[slot]
             queue.ring[slot] = unit
             counts[1, group] += 1
@@ -97,7 +97,7 @@ def _fill(
 def take(queue: Queue, rows: np.ndarray) -> Any:
     """Remove the unit at the head of the ring."""
     head = queue.ends[0]
-    unit = queue.ring[np.uint32(head)]
+    unit = queue.ring[unsigned(head)]
     queue.patience[unit] = _rested(rows[unit])
     queue.ends[0] = head + 1 if head + 1 < len(queue.ring) else 0
     return unit
@@ -108,23 +108,23 @@ def wake_neighbours(queue: Queue, links: Csr, unit: Any, home: np.ndarray) -> No
     """Tell a unit's neighbours outside its new module that it has moved."""
     own, tail = home[unit], queue.ends[1]
     for entry in range(links.start[unit], links.start[unit + 1]):
-        other = links.column[np.uint32(entry)]
+        other = links.column[unsigned(entry)]
         before = queue.patience[other]
-        after = before - links.value[np.uint32(entry)] * (home[other] != own)
+        after = before - links.value[unsigned(entry)] * (home[other] != own)
         queue.patience[other] = after
-        queue.ring[np.uint32(tail)] = other  # Written either way: a branch would cost more.
+        queue.ring[unsigned(tail)] = other  # Written either way: a branch would cost more.
         tail += (before >= 0) & (after < 0)
         tail = tail if tail < len(queue.ring) else 0
     queue.ends[1] = tail
 
 
 @helper
-def gather(sums: Any, count: int, links: Csr, unit: Any, home: np.ndarray) -> int:
+def gather(sums: Sums, count: int, links: Csr, unit: Any, home: np.ndarray) -> int:
     """Add a unit's links to the sums of their far ends' modules; return how many are touched."""
     for entry in range(links.start[unit], links.start[unit + 1]):
-        module = home[links.column[np.uint32(entry)]]
+        module = home[links.column[unsigned(entry)]]
         before = sums.flow[module]
-        sums.touched[np.uint32(count)] = module
+        sums.touched[unsigned(count)] = module
         count += before == 0
-        sums.flow[module] = before + links.value[np.uint32(entry)]
+        sums.flow[module] = before + links.value[unsigned(entry)]
     return count

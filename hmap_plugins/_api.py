@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from hmap_core import codelength as scoring
-from hmap_core.flow import MAX_ITERATIONS, Flow, FlowModel, compute_flow
 from hmap_core.search import Job, run_trials
 from hmap_plugins import _options
 from hmap_plugins._convert import as_network
 from hmap_plugins._executors import remote_runner
+from hmap_plugins._flows import LazyArcs, flow_network
 from hmap_plugins._hierarchy import Hierarchy, Record
-from hmap_plugins._network import Network
 from hmap_plugins._partitions import as_tree
 from hmap_plugins._progress import reporting
 
@@ -113,8 +111,8 @@ def partition(
         if start is not None and max_depth is not None and len(start.levels()) >= max_depth:
             depth = len(start.levels()) + 1
             raise ValueError(f"initial has depth {depth}, but max_depth is {max_depth}")
-        flows = _flow(network, model)
-        job = Job(flows.network, settings, seed, start)
+        flows = flow_network(network, model)
+        job = Job(flows, settings, seed, start)
         outcome = run_trials(job, trials, threads, report, runner)
     landing = model.teleport_to
     options = {
@@ -130,13 +128,13 @@ def partition(
     record = Record(
         tree=best.tree,
         nodes=network.nodes,
-        flow=flows.network.visit,
+        flow=flows.visit,
         codelength=best.codelength,
-        one_level_codelength=scoring.one_level_codelength(flows.network),
+        one_level_codelength=scoring.one_level_codelength(flows),
         directed=network.directed,
         enter_flow=best.enter_flow,
         exit_flow=best.exit_flow,
-        arcs=flows.arcs,
+        arcs=LazyArcs(network, model),
         options=options,
         trial_codelengths=outcome.codelengths,
         interrupted=outcome.interrupted,
@@ -185,17 +183,4 @@ def codelength(
     network = as_network(graph, weight, directed)
     model = _options.fitted_to(network.nodes, model)
     tree = as_tree(network, partition)
-    return scoring.score(_flow(network, model).network, tree).codelength
-
-
-def _flow(network: Network, model: FlowModel) -> Flow:
-    edges = network._source, network._target, network._weight
-    flows = compute_flow(len(network.nodes), edges, network.directed, model)
-    if flows.residual:
-        warnings.warn(
-            f"the power iteration did not converge in {MAX_ITERATIONS} steps (last change "
-            f"{flows.residual:.1e}), so the flow is approximate; raise teleportation",
-            RuntimeWarning,
-            stacklevel=3,
-        )
-    return flows
+    return scoring.score(flow_network(network, model), tree).codelength

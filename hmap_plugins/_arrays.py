@@ -90,4 +90,4 @@ def _folded(arcs: Network, keep_weights: bool) -> Network:
     if not directed:
         once = column <= row
         row, column, weight = column[once], row[once], weight[once]
-    return Network(arcs.nodes, directed, row, column, weight if keep_weights else None)
+    return Network(arcs.nodes, directed, row, column, None if (weight == 1).all() else weight)

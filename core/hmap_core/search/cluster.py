@@ -44,8 +44,7 @@ def cluster(
     free = method.free_singles
     least_gain = max(run.price * free, LEAST_GAIN)
     labels = None
-    if len(rate) > 1:
-        units = within_groups(units, active)
+    units = within_groups(units, active)
     for rounds_left in reversed(range(method.rounds)):
         size = len(units.rows)
         clusters = _Clusters(np.arange(size, dtype=np.uint32), copied(units.rows), rate)

@@ -45,7 +45,8 @@ def level_above(state: State) -> Iterator[State]:
     modules, subtrees, home = copied(state.modules), copied(rows), np.empty(len(rows), np.uint32)
     kept = _peel(modules, lowest, np.empty(len(lowest), np.int32), subtrees, home)
     units = Units(links, subtrees)
-    view = State(state.run, units, home, modules[:kept], state.height + 1, whole, state.partial)
+    state.modules = modules = copied(modules[:kept])  # Lets go of two larger tables meanwhile.
+    view = State(state.run, units, home, modules, state.height + 1, whole, state.partial)
     yield view
     rows["parent"] = view.home
     home = np.where(whole, whole.cumsum() + (len(view.modules) - 1), view.home)

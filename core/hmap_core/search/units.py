@@ -35,10 +35,11 @@ def aggregate(links: Csr, label: np.ndarray, size: int) -> Csr:
 
 def within_groups(units: Units, active: np.ndarray | None) -> Units:
     """The units with only the active ones' links to others that have the same `parent`."""
-    size = len(units.rows)
-    out = empty_csr(size, len(units.links.column) + 1)
-    active = np.ones(size, bool) if active is None else active
-    _keep_within(units.links, units.rows["parent"].copy(), active, out)
+    group = units.rows["parent"].copy()
+    if group.min() == group.max():
+        return units
+    out = empty_csr(len(group), len(units.links.column) + 1)
+    _keep_within(units.links, group, np.ones(len(group), bool) if active is None else active, out)
     return Units(trimmed(out), units.rows)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hmap_plugins._checks import check_size
 from hmap_plugins._files import read
 from hmap_plugins._network import Network
 from hmap_plugins._plugins import described, manager
@@ -40,6 +41,7 @@ def _with_direction(network: Network, directed: bool | None) -> Network:
         return replace(network, directed=False)
     source, target, weight = network._source, network._target, network._weight
     back = source != target
+    check_size(len(network.nodes), len(source) + int(back.sum()))
     return replace(
         network,
         directed=True,

@@ -13,6 +13,8 @@ from hmap_plugins._network import Network
 def flow_network(network: Network, model: FlowModel) -> FlowNetwork:
     """What the search and the scorer need. Warns the public function's caller if it is inexact."""
     flows = _flow(network, model)
+    if flows.incoming is not None and len(flows.incoming.value) and not flows.network.visit.any():
+        raise ValueError("teleport_to must give a positive weight to some node that has out-links")
     if flows.residual:
         warnings.warn(
             f"the power iteration did not converge in {MAX_ITERATIONS} steps (last change "

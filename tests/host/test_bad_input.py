@@ -149,6 +149,7 @@ def test_a_bad_option_is_named_before_the_network_is_read(name, value, tmp_path)
         ([1, 1, -1, 1], "node 'c' has weight -1"),
         ([1, np.nan, 1, 1], "node 'b' has weight nan"),
         ([0, 0, 0, 0], "positive weight"),
+        ([0, 0, 0, 1], "some node that has out-links"),
         (dict.fromkeys("abc", 1), "no weight for node 'd'"),
     ],
 )

@@ -30,7 +30,7 @@ def arrange(
     layouts = (_spread(start, radii, space, frame) for start in starts)
     centres = min(layouts, key=lambda layout: _clutter(layout, radii, flows, space))
     # In a frame too narrow to part them, all circles shrink alike.
-    apart = _distances(centres) / (radii[:, None] + radii)
+    apart = _distances(centres) / np.maximum(radii[:, None] + radii, 1e-12)
     return centres, radii * min(1, 0.9 * apart[np.triu_indices(len(radii), 1)].min())
 
 

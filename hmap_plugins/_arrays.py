@@ -88,6 +88,6 @@ def _folded(arcs: Network, keep_weights: bool) -> Network:
     row, column, weight = matrix.rows(), matrix.column, matrix.value
     directed = not is_symmetric(matrix)
     if not directed:
-        once = column <= row
-        row, column, weight = column[once], row[once], weight[once]
+        once = np.flatnonzero(column <= row)
+        row, column, weight = column.take(once), row.take(once), weight.take(once)
     return Network(arcs.nodes, directed, row, column, None if (weight == 1).all() else weight)

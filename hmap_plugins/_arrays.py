@@ -77,15 +77,21 @@ def _expanded(matrix: Any, size: int, line: str) -> tuple[np.ndarray, np.ndarray
 
 def _folded(arcs: Network, keep_weights: bool) -> Network:
     """The undirected network if the arcs are symmetric, and otherwise the arcs."""
-    from hmap_core.sparse import from_entries, is_symmetric
+    from hmap_core.sparse import Csr, from_entries, is_symmetric
 
-    assert arcs._weight is not None
-    matrix = from_entries(len(arcs.nodes), arcs._source, arcs._target, arcs._weight)
-    if np.isinf(matrix.value).any():  # Repeated entries whose sum overflows.
-        return _folded(arcs._weighted(arcs._weight / 2.0**64), keep_weights)
+    size, row, column, weight = len(arcs.nodes), arcs._source, arcs._target, arcs._weight
+    assert weight is not None
+    in_order = np.where(row[1:] == row[:-1], column[1:] > column[:-1], row[1:] > row[:-1])
+    if in_order.all() and weight.all():  # A canonical CSR, the usual case, needs no sorting.
+        start = row.searchsorted(np.arange(size + 1, dtype=np.uint32)).astype(np.uint32)
+        matrix = Csr(start, column, weight)
+    else:
+        matrix = from_entries(size, row, column, weight)
+        if np.isinf(matrix.value).any():  # Repeated entries whose sum overflows.
+            return _folded(arcs._weighted(weight / 2.0**64), keep_weights)
+        row, column, weight = matrix.rows(), matrix.column, matrix.value
     if not keep_weights:
-        matrix.value[:] = 1
-    row, column, weight = matrix.rows(), matrix.column, matrix.value
+        weight[:] = 1
     directed = not is_symmetric(matrix)
     if not directed:
         once = np.flatnonzero(column <= row)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Set
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from hmap_core.tree import ordered_tree
 from hmap_plugins._checks import check_size
 from hmap_plugins._hierarchy import Hierarchy, Record
 from hmap_plugins._network import Network
-from hmap_plugins._options import at_least, seed_number
+from hmap_plugins._options import at_least, between, seed_number
 
 _STEEPEST = 10
 
@@ -78,14 +77,14 @@ def generate(
     """
     asked = lfr.Parameters(
         at_least("nodes", nodes, 1),
-        _between("mu1", mu1, 0, 1),
-        _between("mu2", mu2, 0, 1),
-        _between("mean_degree", mean_degree, 1, at_least("max_degree", max_degree, 1)),
+        between("mu1", mu1, 0, 1),
+        between("mu2", mu2, 0, 1),
+        between("mean_degree", mean_degree, 1, at_least("max_degree", max_degree, 1)),
         int(max_degree),
-        _between("degree_exponent", degree_exponent, -_STEEPEST, _STEEPEST),
+        between("degree_exponent", degree_exponent, -_STEEPEST, _STEEPEST),
         _size_range("module_sizes", module_sizes),
         _size_range("submodule_sizes", submodule_sizes),
-        _between("size_exponent", size_exponent, -_STEEPEST, _STEEPEST),
+        between("size_exponent", size_exponent, -_STEEPEST, _STEEPEST),
     )
     check_size(asked.nodes, math.ceil(asked.nodes * asked.mean_degree / 2))
     drawn = lfr.planted_network(asked, np.random.default_rng(seed_number(seed)))
@@ -125,7 +124,7 @@ def mu2_bounds(
     [0.133, 0.6]
     """
     return lfr.mu2_bounds(
-        _between("mu1", mu1, 0, 1),
+        between("mu1", mu1, 0, 1),
         at_least("nodes", nodes, 1),
         _size_range("module_sizes", module_sizes),
         _size_range("submodule_sizes", submodule_sizes),
@@ -189,14 +188,6 @@ def _numbered(name: str, labels: Any) -> np.ndarray:
         if label is None or label != label:
             raise ValueError(f"{name} has no label at position {numbered.index(number)}: {label}")
     return np.array(numbered, np.int64)
-
-
-def _between(name: str, value: Any, least: float, most: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, got {value!r}")
-    if not least <= float(value) <= most:
-        raise ValueError(f"{name} must be between {least} and {most}, got {value}")
-    return float(value)
 
 
 def _size_range(name: str, bounds: Any) -> tuple[int, int]:

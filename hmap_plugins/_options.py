@@ -22,15 +22,14 @@ _LONGEST_MARKOV_TIME = 1e6
 def flow_model(flow: Any, teleportation: Any, teleport_to: Any, markov_time: Any) -> FlowModel:
     """The flow options, checked as far as they can be before a network is read."""
     _one_of("flow", flow, ("walk", "weights"))
-    if not 0 <= _real("teleportation", teleportation) <= 1:
-        raise ValueError(f"teleportation must be between 0 and 1, got {teleportation}")
+    teleportation = between("teleportation", teleportation, 0, 1)
     if not 0 < _real("markov_time", markov_time) <= _LONGEST_MARKOV_TIME:
         raise ValueError(
             f"markov_time must be above 0 and at most {_LONGEST_MARKOV_TIME:g}, got {markov_time}"
         )
     if isinstance(teleport_to, str) or teleport_to is None:
         _one_of("teleport_to", teleport_to, ("links", "nodes"))
-    return FlowModel(flow == "weights", float(teleportation), teleport_to, float(markov_time))
+    return FlowModel(flow == "weights", teleportation, teleport_to, float(markov_time))
 
 
 def fitted_to(nodes: Sequence[Hashable], model: FlowModel) -> FlowModel:
@@ -82,6 +81,13 @@ def at_least(name: str, value: Any, least: int) -> int:
     if int(value) < least:
         raise ValueError(f"{name} must be at least {least}, got {value}")
     return int(value)
+
+
+def between(name: str, value: Any, least: float, most: float) -> float:
+    """A real number from `least` to `most`."""
+    if not least <= _real(name, value) <= most:
+        raise ValueError(f"{name} must be between {least} and {most}, got {value}")
+    return float(value)
 
 
 def _landing_weights(nodes: Sequence[Hashable], given: Any) -> np.ndarray:

@@ -104,6 +104,7 @@ def refit(state: State) -> State:
 def improve(state: State, bits: float, keep: Callable[[State], None] | None = None) -> None:
     """Rounds over every level, until the gain is a small share of about so many bits."""
     effort = _effort(state)
+    least_rounds = 2 if effort.deep else 1
     for number in range(effort.rounds):
         before = state.cost()
         if effort.deep and number % 2 == 0:
@@ -111,7 +112,7 @@ def improve(state: State, bits: float, keep: Callable[[State], None] | None = No
         one_round(state, effort.deep)
         if keep:
             keep(state)
-        if before - state.cost() <= effort.tolerance * bits and number >= effort.deep:
+        if before - state.cost() <= effort.tolerance * bits and number + 1 >= least_rounds:
             break
 
 

@@ -71,14 +71,15 @@ class Trial:
         """The shortest of the tree so far and one module per component."""
         network = self._job.network
         home, parent = by_component(network)
+        one_level = one_level_codelength(network)
         if self._tree is not None:
             found = finished(network, *self._tree)
             shares = np.bincount(home, network.visit)
             between = one_level_codelength(network._replace(visit=shares))
-            if found.codelength < one_level_codelength(network) - between - _NO_GAIN:
+            if found.codelength < one_level - between - _NO_GAIN:
                 return found
         plain = finished(network, home, parent)
-        return plain._replace(codelength=min(plain.codelength, one_level_codelength(network)))
+        return plain._replace(codelength=min(plain.codelength, one_level))
 
 
 def run_trial(job: Job, index: int) -> Scored:

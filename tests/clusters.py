@@ -1,16 +1,18 @@
 """Dask workers in processes of their own, on the loopback address, and tables in parts for them."""
 
-import multiprocessing
-import os
 import time
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
+import forks
+
 SETTINGS = {
     # On a busy machine, the cluster would give up on a killed worker that is restarting.
     "distributed.deploy.lost-worker-timeout": "1h",
+    # Dask would try for half a minute to reach a worker that a test has killed.
+    "distributed.comm.timeouts.connect": "5s",
     # Every two seconds, this would drop the job from a worker that is between two trials.
     "distributed.scheduler.active-memory-manager.start": False,
     # These would use a seventh of a core for as long as an idle cluster lives.
@@ -18,18 +20,8 @@ SETTINGS = {
     "distributed.admin.system-monitor.interval": "5s",
     "distributed.admin.tick.interval": "1s",
     "distributed.worker.profile.enabled": False,
-    "distributed.worker.multiprocessing-method": "forkserver" if os.name == "posix" else "spawn",
+    "distributed.worker.multiprocessing-method": forks.METHOD,
 }
-# Workers are forked from a process that has imported these, so that a restart takes no time.
-PRELOADED = [
-    "dask.dataframe",
-    "distributed",
-    "hmap_formats._tables.parquet",
-    "hmap_formats._tables.text",
-    "hmap_plugins._run.on_dask.sharded",
-    "hmap_plugins._run.partition",
-    "pyarrow.parquet",
-]
 
 
 @contextmanager
@@ -40,8 +32,8 @@ def workers(count, settings=None, **options):
     options |= {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler}
     options = {"n_workers": count, "threads_per_worker": 1} | options
     with pytest.importorskip("dask").config.set(SETTINGS | (settings or {})):
-        distributed.utils.get_mp_context()  # Its first call sets a list of its own.
-        multiprocessing.set_forkserver_preload(PRELOADED)
+        distributed.utils.get_mp_context()  # Its first call names its own modules to preload.
+        forks.context()
         with (
             distributed.LocalCluster(**options) as cluster,
             distributed.Client(cluster, set_as_default=False) as client,

@@ -105,10 +105,15 @@ def slow_codelength(flows, paths, markov_time=1.0, physical=None, visit=None):
     """The paper's sum of codebook entropies, straight from the definitions."""
     visit = flows.sum(axis=0) if visit is None else visit
     codebooks = defaultdict(list)
-    for module in {path[:depth] for path in paths for depth in range(1, len(path) + 1)}:
-        inside = np.array([path[: len(module)] == module for path in paths])
-        codebooks[module].append(markov_time * flows[inside][:, ~inside].sum())
-        codebooks[module[:-1]].append(markov_time * flows[~inside][:, inside].sum())
+    members = defaultdict(lambda: np.zeros(len(paths)))
+    for node, path in enumerate(paths):
+        for depth in range(1, len(path) + 1):
+            members[path[:depth]][node] = 1
+    inside = np.reshape(list(members.values()), (len(members), len(paths)))
+    exits, entries = ((inside @ it * (1 - inside)).sum(axis=1).tolist() for it in (flows, flows.T))
+    for module, leave, enter in zip(members, exits, entries, strict=True):
+        codebooks[module].append(markov_time * leave)
+        codebooks[module[:-1]].append(markov_time * enter)
     words = defaultdict(float)
     for node, path in enumerate(paths):
         words[path, node if physical is None else physical[node]] += visit[node]

@@ -197,6 +197,7 @@ def test_each_special_case_can_be_switched_off(run, nested):
 def test_shards_are_set_against_the_search_in_memory(run, nested, monkeypatch, client):
     monkeypatch.setattr("shards.two_workers", lambda: nullcontext(client.cluster))
     monkeypatch.setattr("subprocess.run", lambda *_, **__: None)  # It would compile every kernel.
+    monkeypatch.setattr("hmap_core.search.tuning.BATCH_PASSES", 1)
     _, row, _ = run("shards.py", "bits", nested, "--shards", 1, "--seeds", 1)
     assert row[1].startswith("3.4842 (")
     assert row[3] == f"{float(row[2].split()[0]) / 3.4842 - 1:+z.2%}"

@@ -1,11 +1,10 @@
 """Only workers with this release get trials, and no other is harmed."""
 
-import subprocess
-import sys
 import warnings
 
 import pytest
 
+import forks
 import hmap_plugins as hmap
 from clusters import frame_of, write_parts
 from examples import random_network
@@ -17,19 +16,25 @@ NETWORK = random_network(1, nodes=300, edges=900)
 RUN = {"seed": 2, "trials": 8}
 LOOPBACK = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
 WORKER = f"""
-import asyncio, sys
+import asyncio
 from distributed import Worker
 async def main():
-    async with Worker(sys.argv[1], name=sys.argv[2], nthreads=1, **{LOOPBACK}) as worker:
+    async with Worker(scheduler, name=kind, nthreads=1, **{LOOPBACK}) as worker:
         await worker.finished()
 asyncio.run(main())
+"""
+# A worker is forked with our modules loaded, so it must forget them before their import can fail.
+FORGET = """
+import sys
+for name in [it for it in sys.modules if it.startswith(("hmap_", "numba"))]:
+    del sys.modules[name]
 """
 KINDS = {
     "good": "",
     "other": "import hmap_plugins; hmap_plugins.__version__ = '7.7'",
     "edited": "import hmap_core.jit; hmap_core.jit.DIGEST = 'other'",
-    "bare": "import sys; sys.modules['hmap_plugins'] = sys.modules['hmap_core'] = None",
-    "broken": "import sys; sys.modules['numba'] = None",
+    "bare": FORGET + "sys.modules['hmap_plugins'] = sys.modules['hmap_core'] = None",
+    "broken": FORGET + "sys.modules['numba'] = None",
 }
 
 
@@ -59,8 +64,9 @@ def join(client):
     def start(*kinds):
         expected = len(client.nthreads()) + len(kinds)
         for kind in kinds:
-            command = [sys.executable, "-c", KINDS[kind] + WORKER, client.scheduler.address, kind]
-            processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            program = KINDS[kind] + WORKER, {"scheduler": client.scheduler.address, "kind": kind}
+            processes.append(forks.context().Process(target=exec, args=program))
+            processes[-1].start()
         client.wait_for_workers(expected, timeout=180)
         address = {
             name: at for at, name in client.run(lambda dask_worker: dask_worker.name).items()
@@ -70,7 +76,7 @@ def join(client):
     yield start
     for process in processes:
         process.kill()
-        process.wait()
+        process.join()
 
 
 def tasks_seen(client):

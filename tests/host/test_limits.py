@@ -3,32 +3,25 @@
 import gzip
 import io
 import struct
-import subprocess
-import sys
 import zipfile
 
 import numpy as np
 import pytest
 
 import hmap_plugins as hmap
+from forks import limited_command
 from hmap_plugins._model import memory
 
-resource = pytest.importorskip("resource", reason="this system has no limits on a process")
-CAP = 2 << 30
+pytest.importorskip("resource", reason="this system has no limits on a process")
+pytest.importorskip("psutil")
 
 
 def capped(*arguments):
-    """What the command says of some input that it refuses, in a minute of processor time."""
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
-        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-
-    command = [sys.executable, "-m", "hmap_plugins", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit)
-    assert done.returncode == 1, done.stderr[-500:]
-    assert "out of memory" not in done.stderr
-    return done.stderr
+    """What the command says of some input that it must refuse within 1.5 GB and a minute."""
+    status, said = limited_command(arguments, memory=1_500_000_000, seconds=60)
+    assert status == 1, said[-500:]
+    assert "out of memory" not in said
+    return said
 
 
 def zipped(files):
@@ -150,7 +143,6 @@ def test_a_small_workbook_of_too_many_cells(tmp_path, name):
     ],
     ids=["ods", "xlsx", "xlsb"],
 )
-@pytest.mark.subprocess
 def test_empty_cells_that_only_have_a_format_do_not_count(tmp_path, name, data):
     pytest.importorskip("python_calamine")
     (tmp_path / name).write_bytes(data)
@@ -171,7 +163,7 @@ def test_the_limit_on_compression_is_for_the_file_as_given(tmp_path, outer):
 @pytest.mark.subprocess
 def test_parquet_that_expands_beyond_the_limit(tmp_path, kind):
     pa, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
-    rows, options = {"prefixes": 4000, "fixed": 4000, "rows": 70_000_000}.get(kind, 50_000), {}
+    rows, options = {"prefixes": 1500, "fixed": 1500, "rows": 70_000_000}.get(kind, 50_000), {}
     cells = pa.DictionaryArray.from_arrays(
         np.zeros(rows, np.int8), ["x" * (1 if kind == "rows" else 100_000)]
     )

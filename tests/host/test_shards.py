@@ -37,6 +37,17 @@ PHASES = [
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _one_pass():
+    """Further passes would repeat the same Dask tasks, and take a third of each run's time.
+
+    The tests that start `hmap` as a command run all the passes, and so do the core's tests.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("hmap_core.search.tuning.BATCH_PASSES", 1)
+        yield
+
+
 @pytest.fixture(scope="module")
 def frame():
     return frame_of(random_network(1, 900, 3500))
@@ -268,8 +279,13 @@ def is_alive(process):
 def test_a_script_without_a_guard_gets_the_same_tree_from_one_worker_of_its_own(
     folder, h, tmp_path
 ):
-    line = f"hmap.partition({str(folder)!r}, threads=1, **{RUN}).write('map.hmap')"
-    (tmp_path / "script.py").write_text(f"import hmap_plugins as hmap\nprint('once')\n{line}")
+    (tmp_path / "script.py").write_text(f"""
+import hmap_plugins as hmap
+from hmap_core.search import tuning
+tuning.BATCH_PASSES = 1
+print("once")
+hmap.partition({str(folder)!r}, threads=1, **{RUN}).write("map.hmap")
+""")
     assert started(["script.py"], tmp_path).communicate(timeout=300) == ("once\n", "")
     assert outcome(hmap.load(tmp_path / "map.hmap")) == outcome(h)
     assert not any((tmp_path / "tmp").iterdir())

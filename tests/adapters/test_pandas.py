@@ -26,6 +26,7 @@ def test_columns_are_found_by_name(columns):
     assert arcs(pd.DataFrame(columns)) == {("a", "b"): 2}
 
 
+@pytest.mark.filterwarnings("ignore:read as unweighted")
 def test_the_weight_column_may_be_named_ignored_or_absent():
     table = pd.DataFrame({"source": ["a"], "target": ["b"], "weight": [2], "count": [5]})
     assert arcs(table, weight="count") == arcs(table, weight=table["count"]) == {("a", "b"): 5}

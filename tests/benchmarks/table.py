@@ -47,7 +47,8 @@ def network_files(folder, skip=()):
 def row(path, trials, seed):
     """A network's gain and its lines of the table."""
     network = hmap.read(path)
-    h = hmap.partition(network, seed=seed, trials=trials, teleport_to="nodes")
+    teleport_to = "nodes" if network.directed else "links"
+    h = hmap.partition(network, seed=seed, trials=trials, teleport_to=teleport_to)
     s, matrix = h.summary(gain=True), network.adjacency
     links = matrix.nnz if network.directed else (matrix.nnz + (matrix.diagonal() > 0).sum()) // 2
     marks = "w" * bool((matrix.data != 1).any()) + "d" * network.directed

@@ -146,6 +146,7 @@ def test_the_state_benchmark_gives_infomap_the_same_layers_and_paths(run, tmp_pa
     assert [row[5] for row in rows] == ["+0.00%"] * 3
 
 
+@pytest.mark.filterwarnings("ignore:all arcs run one way")
 def test_the_model_benchmark_gives_infomap_the_same_options(run, tmp_path):
     pytest.importorskip("infomap")
     arcs = "".join(

@@ -91,6 +91,7 @@ def test_the_repr_is_one_line(h):
 
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda h: pickle.loads(pickle.dumps(h))])
+@pytest.mark.filterwarnings("ignore:the hierarchy is scored under another model")
 def test_a_copy_tells_the_same_and_is_as_immutable(network, h, duplicate):
     twin = duplicate(h)
     assert outcome(twin) == outcome(h)

@@ -72,10 +72,14 @@ def _header(text: str, member: str | None) -> _Header:
         r"[0-9]{1,18} [1-9][0-9]{0,5}", f"{facts.get('n')} {facts.get('nm', 1)}"
     )
     if not (are_counts and form in (*_LISTS, "fullmatrix", "fm")) or "absent" in head.lower():
-        raise unexpected(text, 0, "n= and one matrix with its diagonal, edgelist1 or nodelist1")
+        expected = (
+            "a DL header with the number of nodes as n=, and with the format fullmatrix (diagonal "
+            "included), edgelist1 or nodelist1"
+        )
+        raise unexpected(text, 0, expected)
     count = int(facts.get("nm", 1))
     names = next((it for of_matrices, it in labelled if of_matrices and len(it) == count), None)
-    with blaming("line 1: expected n= and one matrix, but " if member is None else ""):
+    with blaming("line 1: expected one matrix, but " if member is None else ""):
         matrix = pick_member(names or [str(at + 1) for at in range(count)], member, "matrices")
     check_declared_nodes(size := int(facts["n"]), len(text))
     place = line_at(text, data.start())

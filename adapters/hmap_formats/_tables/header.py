@@ -106,7 +106,9 @@ class _Sample:
                 return None  # The row is an edge whose nodes happen to have such names.
             if below_edge:
                 advice = [Advice("if it is an edge too", {"header": False})]
-                expected = "no header below an edge (if it is the header, remove the rows above it)"
+                expected = (
+                    "an edge like those above (if this row is the header, remove the rows above it)"
+                )
                 raise self.grid.unexpected(offset, expected, advice)
             return at
         return None

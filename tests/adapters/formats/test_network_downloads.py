@@ -344,7 +344,7 @@ def test_lgl_as_igraph_writes_it():
             "line 5: expected some of 2 nodes",
         ),
         ("a.dl", "dl n=2 format=edgelist1\ndata:\n1 2\n\n1\n", "line 5: "),
-        ("a.dl", "dl n=2 nm=2\ndata:\n0 1 1 0 0 1 1 0\n", "line 1: expected n= and one matrix"),
+        ("a.dl", "dl n=2 nm=2\ndata:\n0 1 1 0 0 1 1 0\n", "line 1: expected one matrix"),
         ("a.dl", "dl n=2\nlabels:\na\ndata:\n0 1 1 0\n", "the same 2 labels"),
         ("a.dl", "dl n=2\nlabels:\na", "truncated"),
         ("a.lgl", "# a\n\nb x\n", "line 3: expected a node and perhaps a weight"),

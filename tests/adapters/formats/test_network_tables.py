@@ -175,6 +175,7 @@ def test_undirected_rows_among_directed_ones_go_both_ways(read, links):
         ("0 1 {}\n1 2 {'c': 4}\n", {}, None, None),
     ],
 )
+@pytest.mark.filterwarnings("ignore:read as unweighted")
 def test_which_weights_are_read(read, text, options, name, weights):
     network = read(text, **options)
     assert network._origin.weight_name == name

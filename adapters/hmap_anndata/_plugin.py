@@ -42,7 +42,7 @@ def hmap_attach(
 
 
 def graph_key(adata: Any, neighbors_key: str | None) -> str:
-    """Where `scanpy.pp.neighbors` left its connectivities."""
+    """Give the key in `obsp` under which `scanpy.pp.neighbors` left its connectivities."""
     if neighbors_key is None:
         return adata.uns.get("neighbors", {}).get("connectivities_key", "connectivities")
     if "connectivities_key" not in adata.uns.get(neighbors_key, {}):

@@ -115,7 +115,8 @@ def map_hierarchy(
     for name, labels in columns.items():
         set_column(adata, name, part.categories(labels))
     for name in list(adata.obs.columns):
-        if column_type(str(name), key_added) and name not in columns:  # Of the former modules.
+        # This column describes the modules of a former run.
+        if column_type(str(name), key_added) and name not in columns:
             set_column(adata, name, None)
     adata.uns[key_added] = {
         "params": _storable(params),
@@ -128,7 +129,7 @@ def map_hierarchy(
 def _matrices(
     adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | Sequence[str] | None
 ) -> tuple[str | tuple[str, ...] | None, dict[str, Any]]:
-    """The key or keys in `obsp`, if any, and the graphs by name."""
+    """Find the graphs to map. Returns any key or keys in `obsp`, and the graphs by name."""
     sources = {"adjacency": adjacency, "neighbors_key": neighbors_key, "obsp": obsp}
     if len(given := [name for name, it in sources.items() if it is not None]) > 1:
         raise ValueError(f"give {given[0]} or {given[1]}, not both")
@@ -143,7 +144,7 @@ def _matrices(
 
 
 def _of_cells(h: hmap.Hierarchy, layer: hmap.Network) -> hmap.Hierarchy:
-    """Each cell in its main module, over the flow between the cells in all the layers."""
+    """Put each cell in its main module, and score that on the flow summed over all the layers."""
     record, position = record_of(h), {cell: at for at, cell in enumerate(layer.nodes)}
     assert record.arcs is not None
     source, target, flow = record.arcs()
@@ -178,7 +179,7 @@ class _Part:
         self.params = {"restrict_key": key, "restrict_categories": tuple(chosen)}
 
     def values(self, column: Any) -> list[Any]:
-        """Those of the cells."""
+        """Give a column's values for the picked cells."""
         return (column if self.cells is None else column.iloc[self.cells]).tolist()
 
     def categories(self, labels: np.ndarray) -> Any:
@@ -196,7 +197,7 @@ class _Part:
 
 
 def _storable(params: dict[str, Any]) -> dict[str, Any]:
-    """An .h5ad file holds no tuples, and older releases of anndata write no None."""
+    """Make parameters fit an .h5ad file, which holds no tuples and, in older releases, no None."""
     kept = {name: value for name, value in params.items() if value is not None}
     return {name: _as_array(it) if isinstance(it, tuple) else it for name, it in kept.items()}
 

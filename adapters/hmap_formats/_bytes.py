@@ -97,7 +97,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def uncompressed(data: bytes) -> bytes:
-    """The same bytes, unless they are compressed."""
+    """Decompress some bytes, or give them back if they are not compressed."""
     for suffix, magic in _MAGIC.items():
         if re.match(magic, data):
             return _decompressed(data, suffix)

@@ -71,7 +71,7 @@ def is_convertible(suffix: str) -> bool:
 
 
 def refuse_with_advice(suffix: str, file_name: str) -> NoReturn:
-    """Raise the error that holds the lines."""
+    """Refuse a file, with an error that has the lines of Python that convert it."""
     name, lines = _ADVICE[suffix]
     code = "".join(f"\n    {line}" for line in lines.replace("FILE", repr(file_name)).split("\n"))
     advice = [Advice("if it is an edge list after all", {"format": "edgelist"})]

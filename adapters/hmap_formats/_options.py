@@ -44,7 +44,7 @@ class Options(NamedTuple):
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Options:
-        """From the keywords of `read`. Those that are absent have their defaults."""
+        """Make the options from the keywords of `read`. Absent ones get their defaults."""
         options = cls(**{name: keywords.get(name, _DEFAULTS.get(name)) for name in cls._fields})
         if options.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.' or ',', got {options.decimal!r}")

@@ -69,7 +69,8 @@ def hmap_table_rows(table: Any) -> list[Sequence[Any]] | None:
 @hookimpl
 def hmap_node_values(graph: Any, name: str) -> list[Any] | None:
     document = record_of(graph).origin.document if isinstance(graph, Network) else None
-    if not type(document).__module__.startswith(f"{__package__}."):  # None, or another plugin's.
+    # The network has no document, or it has that of another plugin.
+    if not type(document).__module__.startswith(f"{__package__}."):
         return None
     from hmap_formats._documents.to_network import node_values
 

@@ -16,7 +16,7 @@ def hmap_describe() -> dict[str, list[str]]:
 
 @hookimpl
 def hmap_to_network(graph: Any, weight: Any) -> Network | None:
-    """Nodes are vertex indices, which a filtered view shares with the graph beneath it."""
+    """Convert a graph. The node ids are vertex indices, which a view shares with its graph."""
     if not is_instance(graph, "graph_tool", "Graph"):
         return None
     if by_name := isinstance(weight, str):

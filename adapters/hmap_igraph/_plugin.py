@@ -77,6 +77,6 @@ def _node_ids(graph: Any) -> Sequence[Hashable]:
     names = graph.vs["name"] if graph.is_named() else []
     try:
         distinct = {name for name in names if name is not None and name == name}
-    except (TypeError, ValueError):  # Names such as lists or arrays.
+    except (TypeError, ValueError):  # Names such as lists or arrays cannot be ids.
         distinct = set()
     return names if len(distinct) == graph.vcount() else range(graph.vcount())

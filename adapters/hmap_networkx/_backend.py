@@ -21,5 +21,5 @@ def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> Any:
 
 
 def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
-    """Results are plain Python already."""
+    """Give the result as it is, since it is made of plain Python objects already."""
     return result

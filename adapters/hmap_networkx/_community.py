@@ -194,7 +194,7 @@ def _search(
 
 @contextmanager
 def _in_networkx_words(G: Any, weight: Any) -> Iterator[None]:
-    """Code written for networkx's own functions looks for "non-negative" in a weight's error."""
+    """Reword the error for a bad weight, since code for networkx looks for "non-negative"."""
     try:
         yield
     except ValueError:
@@ -214,7 +214,11 @@ def _teleportation(G: Any, probability: float) -> dict[str, Any]:
 
 
 def _seed(nx: ModuleType, seed: Any) -> Any:
-    """What `partition` takes stays, to give the same tree; networkx's other forms are drawn on."""
+    """Give a seed for `partition`.
+
+    A seed that `partition` takes stays as it is, so that it gives the same tree. From networkx's
+    other forms of seed, a number is drawn.
+    """
     import numpy as np
 
     is_number = isinstance(seed, Integral) and not isinstance(seed, bool) and int(seed) >= 0
@@ -224,7 +228,7 @@ def _seed(nx: ModuleType, seed: Any) -> Any:
 
 
 def _networkx_for(G: Any) -> ModuleType:
-    """The library, once `G` is known to be one of its graphs."""
+    """Import networkx, and check that `G` is one of its graphs."""
     from hmap_plugins.plugin import require
 
     nx = require("networkx", "hmap-plugins[networkx]")

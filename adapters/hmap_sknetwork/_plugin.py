@@ -42,7 +42,7 @@ def hmap_attach(
 
 
 def checked_matrix(matrix: Any) -> Any:
-    """The argument, if it is a dense or sparse matrix."""
+    """Give the argument back if it is a dense or sparse matrix, and otherwise raise an error."""
     from scipy.sparse import issparse
 
     if not (isinstance(matrix, np.ndarray) or issparse(matrix)):

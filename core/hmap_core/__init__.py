@@ -1,4 +1,4 @@
-"""Arrays in, arrays out: flow, codelength, tree, search and the benchmark generator.
+"""The flow, the codelength, the search and the benchmark generator, all on plain arrays.
 
 This package is internal and may change in any release. Use `hmap_plugins`.
 """

@@ -30,7 +30,8 @@ def score(network: FlowNetwork, tree: Tree) -> Scored:
 def boundaries(links: Csr, tree: Tree) -> np.ndarray:
     """The flow on the links that cross each module's border. The rows must be sorted."""
     boundary = np.zeros(len(tree.parent))
-    home, parent = (np.require(it, np.int32, "W") for it in tree)  # Read-only is another type.
+    # numba would compile anew for a read-only array.
+    home, parent = (np.require(it, np.int32, "W") for it in tree)
     _add_boundaries(links, home, parent, boundary)
     return boundary
 

@@ -8,7 +8,8 @@ import numpy as np
 from hmap_core.numbering import distinct_pairs
 from hmap_core.tree import Tree
 
-_Counts = tuple[np.ndarray, np.ndarray, np.ndarray]  # Two modules, and their nodes in common.
+# These are a module of each tree, and the number of nodes that the two share.
+_Counts = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 class Matches(NamedTuple):
@@ -51,7 +52,10 @@ def in_matches(own: Tree, other: Tree, matches: Matches) -> np.ndarray:
 
 
 def _by_level(tree: Tree, counts: _Counts) -> Iterator[_Counts]:
-    """From the deepest level up, the summed counts of the level's modules, which come first."""
+    """Sum the counts for the modules of each level, from the deepest level up.
+
+    The first array of the counts has the modules of this tree.
+    """
     module, partner, count = counts
     for level in reversed(tree.levels()):
         here = module >= level.start

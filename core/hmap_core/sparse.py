@@ -23,7 +23,7 @@ class Csr(NamedTuple):
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.uint32), np.diff(self.start))
 
     def taken(self, rows: np.ndarray) -> "Csr":
-        """Some of the rows."""
+        """Give a matrix of the chosen rows."""
         counts = np.diff(self.start).take(rows).astype(np.int64)
         entries = spans(self.start.take(rows).astype(np.int64), counts)
         start = np.append(0, counts.cumsum()).astype(np.uint32)
@@ -60,11 +60,11 @@ def stretches(start: np.ndarray, parts: int | None = None) -> list[Stretch]:
 
 
 def filled(out: Csr, shares: list[Stretch], fill: Callable[[Stretch], object]) -> Csr:
-    """The matrix once `fill` has written each stretch's entries and the ends of its rows."""
+    """Let `fill` write each stretch's entries and the ends of its rows, and join the stretches."""
     together(fill, shares)
     for first, last, offset in shares[1:]:
         end, stop = int(out.start[first]), int(out.start[last])
-        if end < offset:  # Close the gap.
+        if end < offset:  # The stretch before this one has left some of its room unused.
             for array in out.column, out.value:
                 array[end : end + stop - offset] = array[offset:stop]
             out.start[first + 1 : last + 1] -= np.uint32(offset - end)

@@ -40,7 +40,10 @@ def hmap_to_network(
 
 
 def _weights(edges: Sequence[tuple[Any, ...]], name: str) -> list[Any] | None:
-    """A third value may also be a dict of attributes, as networkx lists them."""
+    """Give the edges' third values as their weights.
+
+    A third value may also be a dict of attributes, as networkx lists them.
+    """
     values = [edge[2] for edge in edges if len(edge) == 3]
     if not all(isinstance(value, Mapping) for value in values):
         return values

@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _flush_streams() -> None:
-    """Python's own last flush would turn a dead stream into exit status 120."""
+    """Flush both streams, since Python's own last flush exits with 120 if a stream is dead."""
     flush(sys.stdout)
     flush(sys.stderr)
 

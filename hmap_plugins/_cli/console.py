@@ -7,7 +7,7 @@ from typing import Any
 
 from hmap_plugins._hooks.printing import print_line
 
-INTERRUPTED = 130  # As shells report a command that Ctrl-C stopped.
+INTERRUPTED = 130  # Shells give this status to a command that Ctrl-C has stopped.
 
 
 def say(text: object) -> None:

@@ -28,7 +28,7 @@ _NODE_FILES = ("metadata", "teleport_to")
 
 
 def flow_options(flags: Namespace, network: Network) -> dict[str, Any]:
-    """The flow flags as keyword arguments, with the files that they name read."""
+    """Turn the flow flags into keyword arguments, and read any files that they name."""
     options = given(flags, FLOW)
     if isinstance(landing := options.get("teleport_to"), Path):
         path, column = file_and_column(landing)
@@ -47,14 +47,15 @@ def flow_options(flags: Namespace, network: Network) -> dict[str, Any]:
 
 
 def file_and_column(given: str | Path) -> tuple[Path, str | None]:
-    """`nodes.csv:Group` picks a column, unless a file has that very name."""
+    """Split `nodes.csv:Group` into a file and a column, unless a file has that very name."""
     file, _, column = str(given).rpartition(":")
     return (Path(given), None) if Path(given).exists() or not file else (Path(file), column)
 
 
 def check_fit(hierarchy: Hierarchy, path: Path, network: Network) -> Hierarchy:
-    """The hierarchy, or an error that names its file if its nodes are not the network's."""
-    with blaming(f"{path}: "), warnings.catch_warnings(action="ignore"):  # Its use will warn.
+    """Give the hierarchy back, or raise an error that names its file if it has other nodes."""
+    # Any warning is given later, when the hierarchy is used.
+    with blaming(f"{path}: "), warnings.catch_warnings(action="ignore"):
         rows_of(network, hierarchy._record)
     return hierarchy
 
@@ -101,13 +102,13 @@ def wanted_groups(flags: Namespace) -> Wanted | None:
 
 
 def as_asked(flags: Namespace, hierarchy: Hierarchy) -> Hierarchy:
-    """The hierarchy under that cut."""
+    """Regroup the hierarchy by the cut that the flags ask for, if they ask for one."""
     wanted = wanted_groups(flags)
     return hierarchy if wanted is None else regrouped(hierarchy, **wanted._asdict())
 
 
 def write_outputs(flags: Namespace, hierarchy: Hierarchy) -> list[Path]:
-    """The outputs that could be written. One that fails must not cost the others."""
+    """Write every output, even if another fails, and list those that were written."""
     written = []
     for path in flags.output:
         try:

@@ -32,7 +32,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    """The flags of a command line; exits for help, the version and misuse."""
+    """Parse a command line. This exits after --help, after --version, and on a wrong flag."""
     parser = build_parser()
     flags = parser.parse_args(arguments)
     if flags.command is None:
@@ -170,7 +170,7 @@ def _network(command: argparse.ArgumentParser) -> None:
 def add_flags(
     command: ArgumentParser, title: str, options: Iterable[Option], about: str | None = None
 ) -> Any:
-    """A group with a flag for each option that can have one."""
+    """Add a group to a command, with a flag for each option that can have one."""
     group = command.add_argument_group(title, about)
     for option in options:
         if option.kind.flag is None:
@@ -190,7 +190,7 @@ def add_flags(
 
 
 def given(flags: Namespace, options: Iterable[Option]) -> dict[str, Any]:
-    """Those of the options that the user gave."""
+    """Give the values of those options whose flags the user typed."""
     return {it.name: getattr(flags, it.name) for it in options if it.name in flags}
 
 

@@ -68,7 +68,7 @@ def with_positions(network: Network) -> Network:
 
 
 def with_layers_and_sides(graph: Any, network: Network, options: Mapping[str, Any]) -> Network:
-    """The states of a network whose edges have layers, or else the network with any sides."""
+    """Make a network of states if the edges have layers. Otherwise add the nodes' sides, if any."""
     if (layering := network._layering) is not None:
         from hmap_plugins._model.layers.expansion import state_network  # It loads numba.
 

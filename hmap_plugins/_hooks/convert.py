@@ -39,7 +39,7 @@ def as_network(graph: Any, weight: Any = "weight", **options: Any) -> Network:
 
 
 def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
-    """`as_network`, from checked options. The network keeps them as its recipe."""
+    """Do what `as_network` does, from checked options. The network keeps them as its recipe."""
     if isinstance(graph, str | os.PathLike):
         return _read(Path(graph), options)
     if isinstance(graph, Network):  # The options that made it have had their effect.
@@ -72,7 +72,7 @@ def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
 
 
 def layered_network(layers: Any, options: Mapping[str, Any]) -> Network:
-    """What `Network.from_layers` does. Each layer is read with the options that suit a graph."""
+    """Do the work of `Network.from_layers`. Each layer is read with the options for a graph."""
     options = {**checked(INPUT, {}), **options}
     refuse(LAYER_COLUMNS, options, "is for one table of edges, but these are layers already")
     if not isinstance(options["weight"], str | None):

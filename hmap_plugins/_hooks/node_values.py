@@ -38,7 +38,7 @@ def with_sides(graph: Any, network: Network, two_mode: bool | None) -> Network:
 
 
 def needed_side(graph: Any, network: Network, needer: str) -> np.ndarray:
-    """Each node's side, or an error that says why there is none."""
+    """Give each node's side, or raise an error that says why the network has no sides."""
     if network._states is not None or network._layering is not None:
         raise ValueError(f"{needer} does not go with states, layers or paths, which have no sides")
     with blaming(f"{needer} needs two modes, but "):

@@ -28,7 +28,7 @@ class Reporter:
         self._next_reading, self._share = now + _PATIENCE, 0.0
 
     def __call__(self, message: str, share: float | None = None) -> None:
-        """`share` is how much of the present stage is done, if that is known."""
+        """Show a message. `share` is how much of the present stage is done, if that is known."""
         if callable(self._progress):
             self._progress(message)
         elif self.has_status:

@@ -58,7 +58,7 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Networ
 
 
 def read_network(path: Path, options: Mapping[str, Any]) -> Network:
-    """`read`, from checked options."""
+    """Do what `read` does, from checked options."""
     check_layer_options(options)
     with reporting(None):
         network = manager().hook.hmap_read_network(path=path, options=options)

@@ -40,7 +40,7 @@ def find_writer(
 
 
 def plot(hierarchy: Hierarchy, kind: str | None, options: Mapping[str, Any]) -> Any:
-    """What `Hierarchy.plot` does."""
+    """Do the work of `Hierarchy.plot`, through the plugin that draws this kind of picture."""
     draw = manager().hook.hmap_plotter(kind=kind) if isinstance(kind, str | None) else None
     if draw is None:
         known = ", ".join(map(repr, described("draws")))
@@ -49,5 +49,5 @@ def plot(hierarchy: Hierarchy, kind: str | None, options: Mapping[str, Any]) -> 
 
 
 def notebook_table(hierarchy: Hierarchy) -> str | None:
-    """What Jupyter shows. Without an answer it falls back on the plain text."""
+    """Give the HTML that Jupyter shows. If that is None, Jupyter shows the plain text."""
     return manager().hook.hmap_repr_html(hierarchy=hierarchy)

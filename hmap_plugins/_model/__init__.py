@@ -1,1 +1,1 @@
-"""Data, and questions to it. The lowest layer: it knows no plugin, file or search."""
+"""Networks, hierarchies and options. This lowest layer knows no plugin, file or search."""

@@ -324,7 +324,7 @@ def _integers(name: str, values: Any, count: int | None) -> np.ndarray:
 
 
 def _for_kernels(array: np.ndarray) -> np.ndarray:
-    """numba would compile anew for an array that is strided, unaligned or read-only."""
+    """Make an array contiguous, aligned and writable, since numba would compile anew otherwise."""
     if not array.flags.writeable:
         array = array.view()
         with suppress(ValueError):  # A view from `record_of` needs no copy.

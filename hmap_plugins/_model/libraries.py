@@ -37,7 +37,8 @@ def is_instance(value: Any, module: str, name: str) -> bool:
 
 def as_list(values: Iterable[Any]) -> list[Any]:
     """The items of any library's array or column, as Python's own values."""
-    for method in "to_pylist", "as_py", "tolist":  # Arrow's arrays, its lists, and NumPy's.
+    # These are the methods of Arrow's arrays, of Arrow's lists, and of NumPy's arrays.
+    for method in "to_pylist", "as_py", "tolist":
         if hasattr(values, method):
             return getattr(values, method)()
     return list(values)

@@ -10,7 +10,8 @@ from typing import Any
 def handling(name: str, handler: Any) -> Iterator[None]:
     """Give the signal of this name a handler within the block, if it has only the default."""
     with ExitStack() as undo:
-        with suppress(AttributeError, ValueError):  # Windows, or not the main thread.
+        # Windows lacks some signals, and only the main thread may set a handler.
+        with suppress(AttributeError, ValueError):
             if signal.getsignal(number := getattr(signal, name)) == signal.SIG_DFL:
                 signal.signal(number, handler)
                 undo.callback(signal.signal, number, signal.SIG_DFL)

@@ -1,1 +1,1 @@
-"""What computes: flow, scores, searches and benchmarks. It imports `_hooks` and `_model`."""
+"""The calls that compute flows, scores, searches and benchmarks, above `_hooks` and `_model`."""

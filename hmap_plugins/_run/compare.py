@@ -146,7 +146,7 @@ def nmi(labels_a: Any, labels_b: Any, level: int = -1) -> float:
 
 
 def _is_path(given: Any) -> bool:
-    """Text without an extension, such as "aabb", is a label per letter."""
+    """Whether an argument names a file. Text without an extension, such as "aabb", is labels."""
     return isinstance(given, os.PathLike) or (isinstance(given, str) and "." in given[1:-1])
 
 
@@ -160,7 +160,7 @@ class _Labels(NamedTuple):
 
 
 def _paired_labels(labels_a: Any, labels_b: Any, level: int) -> tuple[np.ndarray, np.ndarray]:
-    """The labels of each, in one order of the nodes."""
+    """Give the labels of both partitions, in the same order of the nodes."""
     a, b = _labels("labels_a", labels_a, level), _labels("labels_b", labels_b, level)
     if len(a.labels) != len(b.labels) and (a.nodes is None or b.nodes is None):
         raise ValueError(f"labels_a has {len(a.labels)} entries but labels_b has {len(b.labels)}")
@@ -202,7 +202,10 @@ def _rows(lead: _Labels, other: _Labels) -> np.ndarray | slice:
 
 
 def _by_position(bare: _Labels, named: _Labels) -> np.ndarray | slice:
-    """Bare labels are those of the nodes 0, 1, 2, ... A Series has an order of its own too."""
+    """Match labels without ids to a partition that names its nodes.
+
+    Such labels are those of the nodes 0, 1, 2 and so on. A Series also has an order of its own.
+    """
     assert named.nodes is not None
     places = range(len(bare.labels))
     are_places = set(named.nodes.ids) == set(places)

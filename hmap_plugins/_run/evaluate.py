@@ -80,9 +80,12 @@ def codelength(graph: Any, partition: Any, **options: Unpack[ModelOptions]) -> f
 def evaluated(
     graph: Any, partition: Any, options: Mapping[str, Any], meant: Collection[str] = ()
 ) -> Hierarchy:
-    """`evaluate`, from checked options. Those that are `meant` may differ without a warning."""
+    """Do what `evaluate` does, from checked options.
+
+    The options that are `meant` may differ from the partition's own without a warning.
+    """
     check_together(options)
-    with reporting(None):  # For a long read, and for kernels that compile.
+    with reporting(None):  # This reports a long read, and any kernels that compile.
         network, partition = network_for(graph, options), loaded(partition)
         model, tree = model_of(graph, network, options), tree_over(network, partition)
         warn_of_idle_options(network, options)

@@ -210,11 +210,11 @@ class _LazyFlow:
         self._flows: Flow | None = None
 
     def arcs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`Flow.arcs`."""
+        """Give the source, the target and the flow of each arc, as `Flow.arcs` does."""
         return self._worked_out().arcs()
 
     def loops(self) -> np.ndarray:
-        """`Flow.loops`."""
+        """Give the flow on each node's self-loop."""
         return self._worked_out().loops.copy()
 
     def _worked_out(self) -> Flow:

@@ -100,7 +100,10 @@ def searched_in_shards(
     options: Mapping[str, Any],
     on_read: Callable[[Network, int, int], None] | None = None,
 ) -> Hierarchy:
-    """`partition` with shards. `on_read` is told how the table was read, its nodes and its rows."""
+    """Do what `partition` does with shards.
+
+    `on_read` is told how the table was read, and its numbers of nodes and of rows.
+    """
     check_for_shards(options)
     require("distributed", "hmap-plugins[dask]")
     from hmap_plugins._run.on_dask.sharded import in_shards
@@ -117,7 +120,7 @@ def searched(
     old: Tree | None = None,
     only: np.ndarray | None = None,
 ) -> Hierarchy:
-    """`partition`, from its checked options.
+    """Do what `partition` does, from checked options.
 
     `old` is a tree that nearly fits the `network`, and `only` marks the nodes that may move in it.
     """
@@ -158,7 +161,7 @@ def _check_depth(start: Tree | None, max_depth: int | None) -> None:
 
 
 def two_level_codelength(record: HierarchyRecord) -> float:
-    """L₂, from a search with the run's flow, seed, trials and effort."""
+    """Find the paper's L₂ by a two-level search with the run's flow, seed, trials and effort."""
     options = checked(SEARCH, {"seed": 0, **record.options, "max_depth": 2, "dissolve": False})
     settings = Settings(*(options[name] for name in Settings._fields))
     with reporting(None) as report:

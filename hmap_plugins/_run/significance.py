@@ -82,7 +82,7 @@ def significance(graph: Any, h: Hierarchy, *, level: int = 0, seed: Any = None) 
 def tested(
     graph: Any, record: HierarchyRecord, labels_of: Labelling, running: dict[str, Any]
 ) -> Significance:
-    """`significance`. The options for `running` the search have its checked seed."""
+    """Do what `significance` does. The options for `running` the search have a checked seed."""
     from scipy.special import betainc
 
     network, options, *_ = as_found(graph, record)
@@ -104,9 +104,10 @@ def tested(
 
 
 def testable_edges(network: Network) -> tuple[Edges, np.ndarray, np.ndarray]:
-    """All the edges, which of them may be tested, and each node's layer; or else an error.
+    """Give all the edges, which of them may be tested, and each node's layer.
 
-    A link between two layers is held out with the edge that it came from, but is not counted.
+    A network that cannot be tested is refused. A link between two layers is held out with the edge
+    that it came from, but is not counted.
     """
     states, size = network._states, len(network.nodes)
     node, layer = np.arange(size), np.zeros(size, np.int64)

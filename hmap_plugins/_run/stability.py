@@ -79,7 +79,7 @@ def stability(
 def resampled(
     graph: Any, record: HierarchyRecord, options: Mapping[str, Any], groups: Wanted | None = None
 ) -> Hierarchy:
-    """`stability`, from its checked options. With `groups`, each sample is cut into such."""
+    """Do what `stability` does, from checked options. Each sample is cut into any `groups`."""
     with reporting(options["progress"]) as report:
         study, rows = _study(graph, record, options, groups)
         tally = _Tally(study.tree, options["samples"], report)
@@ -143,7 +143,7 @@ def _with_figures(
 def _study(
     graph: Any, record: HierarchyRecord, options: Mapping[str, Any], groups: Wanted | None
 ) -> tuple[Study, np.ndarray]:
-    """The study, and where each of the network's nodes stands in the hierarchy."""
+    """Make the `Study`. Also give the position of each of the network's nodes in the hierarchy."""
     network, former, model, flows, tree, rows = as_found(graph, record)
     check_resample(network, options["resample"])
     job = Job(flows, Settings(*(former[name] for name in Settings._fields)), options["seed"])

@@ -90,7 +90,10 @@ def updated(
     given: Collection[str],
     fixed: bool,
 ) -> Hierarchy:
-    """`update`, once the network is read. `given` names the options that are not the recipe's."""
+    """Do what `update` does, once the network is read.
+
+    `given` names the options that came from the caller, and not from the recipe.
+    """
     if fixed and options["trials"] > 1:
         raise ValueError(
             f"{spelled('trials')} does not go with {spelled('fixed')}, which makes one trial"
@@ -110,7 +113,7 @@ def updated(
 
 
 def _old_tree(tree: Tree, rows: np.ndarray) -> Tree:
-    """The old modules, some perhaps empty now, and a top module for each new node."""
+    """Make a tree of the old modules, even empty ones, and a top module for each new node."""
     new = np.flatnonzero(rows < 0)
     if not len(new):
         return Tree(tree.home[rows], tree.parent)

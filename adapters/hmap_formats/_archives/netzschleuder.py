@@ -20,7 +20,7 @@ from hmap_plugins.plugin import Advice, from_record, record_of, spelled, warn
 
 
 def edge_file(members: Members) -> str | None:
-    """The name of the edges, if the archive is Netzschleuder's and holds one network."""
+    """Name the file of edges, if the archive is Netzschleuder's and holds one network."""
     found = [name for name in members if name.rpartition("/")[2] == "edges.csv"]
     if len(found) != 1 or node_file(found[0]) not in members:
         return None

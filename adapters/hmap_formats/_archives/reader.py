@@ -43,7 +43,7 @@ def read_archive(kind: str, data: bytes, options: Options) -> Network:
 
 
 def _picked(names: list[str], candidates: list[str], member: str | None) -> tuple[str, str | None]:
-    """The file, and the member that is left to pick within it if it is a workbook or a project."""
+    """Pick a file. If it is a workbook or a project, also give the member to pick within it."""
     if not names:
         raise ValueError("the archive holds no file")
     if member is None:

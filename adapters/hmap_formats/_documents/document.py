@@ -50,10 +50,11 @@ class Property:
     type: str
     values: np.ndarray | Runs | list[Any] | dict[int, Any]
     default: Any = None
-    attributes: dict[str, str] = field(default_factory=dict)  # What else its GraphML key said.
+    # These are the further attributes of its key in GraphML.
+    attributes: dict[str, str] = field(default_factory=dict)
 
     def items(self) -> Iterable[tuple[int, Any]]:
-        """The positions that have a value, each with it."""
+        """Give each position that has a value, together with that value."""
         if isinstance(self.values, dict):
             return self.values.items()
         return enumerate(self.listed(0))
@@ -163,7 +164,8 @@ class Collector:
         self.values: dict[tuple[str, str], dict[int, Any]] = defaultdict(dict)
         self._ends = array("I")
         self._arcs: list[bool | None] = []
-        self._awaited: list[tuple[int, Hashable, int]] = []  # An end's slot, its id and line.
+        # For each end whose node is yet to come, this has its slot, its id and its line.
+        self._awaited: list[tuple[int, Hashable, int]] = []
 
     def add_node(self, node: Hashable) -> int:
         if node in self.ids:
@@ -195,7 +197,7 @@ class Collector:
 
 
 def _merged(properties: list[Property]) -> list[Property]:
-    """One property per name: networkx writes a key for each type that an attribute has."""
+    """Merge the properties of each name. networkx writes one for each type of an attribute."""
     groups = defaultdict(list)
     for prop in properties:
         groups[prop.domain, prop.name].append(prop)

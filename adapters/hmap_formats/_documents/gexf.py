@@ -30,7 +30,7 @@ def read(data: bytes, options: Options) -> Network:
 
 
 def _value(kind: str, text: str) -> Any:
-    """A value that is not of its type stays text, which matters only if it is a weight."""
+    """Parse a value. One of the wrong type stays text, which matters only if it is a weight."""
     with suppress(ValueError):
         if (value := parse_value(kind, text)) is not None:
             return value
@@ -46,7 +46,8 @@ class _Reader(XmlReader):
         self.directed: bool | None = None
         self.edge_types = _IS_ARC_IN_1_0
         self.domain = "node"  # The domain of the <attributes> element that is open.
-        self.declared: dict[tuple[str, str], tuple[str, str]] = {}  # An id's title and type.
+        # This has the title and the type of each declared attribute, by its domain and id.
+        self.declared: dict[tuple[str, str], tuple[str, str]] = {}
         self.defaults: dict[tuple[str, str], Any] = {}
         self.values: dict[tuple[str, str], dict[int, Any]] = {}
         # Each open node or edge, with the attributes that it has so far.
@@ -66,7 +67,7 @@ class _Reader(XmlReader):
         elif tag == "graph":
             if self.directed is not None:
                 raise ValueError("expected one graph in the file, found a second")
-            # If this is "mixed", each edge has its own.
+            # If this is "mixed", each edge has its own direction.
             default = attributes.get("defaultedgetype")
             self.directed = bool(one_of(_IS_ARC_IN_1_0 | {"mixed": False}, default))
 
@@ -74,7 +75,8 @@ class _Reader(XmlReader):
         if tag in ("node", "edge"):
             self.owners.pop()
         elif tag == "creator" and "".join(self.text).startswith("NetworkX"):
-            self.edge_types = _IS_ARC  # Its "double" is a user's word, as for a bond.
+            # In a file from networkx, the type "double" is a user's word, as for a chemical bond.
+            self.edge_types = _IS_ARC
         elif tag == "default" and self.path[-1] == "attribute":
             title, kind = next(reversed(self.declared.values()))
             self.defaults[self.domain, title] = _value(kind, "".join(self.text))

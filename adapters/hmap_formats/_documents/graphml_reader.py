@@ -24,9 +24,9 @@ from hmap_formats._options import Options
 from hmap_plugins import Network
 
 DOMAINS = ("graphml", "graph", "node", "edge")
-_ALIASES = {"integer": "int", "bool": "boolean"}  # As Gephi and others spell them.
-_PYTHON_TRUTH = {"True": "1", "False": "0"}  # networkx counts them among numbers.
-# Numbers first, as "1" is a truth value too, and text last, as it takes anything.
+_ALIASES = {"integer": "int", "bool": "boolean"}  # Gephi and others spell the types in this way.
+_PYTHON_TRUTH = {"True": "1", "False": "0"}  # networkx writes these as numbers.
+# Numbers are tried first, as "1" is a truth value too. Text comes last, as it takes anything.
 _TRIED = (*SCALARS[1:-1], "boolean", *TYPES[len(SCALARS) :], "string")
 _OPENING_TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _TAG_NAME = re.compile(rb"<[^\s/>]++")
@@ -64,7 +64,7 @@ class Key:
 
 
 class Keys:
-    """The keys so far."""
+    """The keys that the file has declared so far."""
 
     def __init__(self) -> None:
         self.all: list[Key] = []
@@ -120,12 +120,13 @@ class MarkupCutter:
 
     def __init__(self, data: bytes, inherited: Attributes) -> None:
         self.data, self.inherited = data, inherited
-        self.additions: list[tuple[int, bytes]] = []  # For each outermost element, with the place.
+        # These are the bindings to add to each outermost element, with their places.
+        self.additions: list[tuple[int, bytes]] = []
         self.used: set[str] = set()
         self.bound = {"xmlns:xml", "xmlns:xmlns", *inherited}
 
     def take(self, offset: int, attributes: Attributes, outermost: bool) -> None:
-        """An element opens at this byte."""
+        """Note an element that opens at this byte."""
         name = _TAG_NAME.match(self.data, offset)
         assert name is not None
         names = (name[0][1:].decode(), *attributes)
@@ -158,7 +159,7 @@ def read(data: bytes, options: Options) -> Network:
 
 
 def parse(data: bytes, encoding: str | None = None) -> Document:
-    """Every node, edge and property."""
+    """Parse every node, edge and property of a GraphML file."""
     reader = _Reader(data, encoding)
     reader.run()
     return reader.document()

@@ -23,7 +23,7 @@ _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NUMERAL = re.compile(r"\s*[+-]?[0-9]{1,100}\s*")
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-# What networkx and igraph take in place of graph-tool's own types.
+# networkx and igraph take these types in place of graph-tool's own.
 _PORTABLE = {"short": "int", "python_object": "string"}
 
 

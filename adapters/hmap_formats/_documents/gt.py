@@ -29,7 +29,7 @@ DTYPES: dict[str, np.dtype] = {
     "float": np.dtype("f8"),
     "double": np.dtype(np.longdouble if NATIVE_LONG_DOUBLE else "V16"),
 }
-_ABSENT = {"string": "", "python_object": b"N."}  # The pickle of None.
+_ABSENT = {"string": "", "python_object": b"N."}  # b"N." is the pickle of None.
 
 
 def index_dtype(size: int) -> np.dtype:
@@ -67,7 +67,7 @@ def read(data: bytes, options: Options) -> Network:
 
 
 def parse(data: bytes) -> Document:
-    """Every vertex, edge and property."""
+    """Parse every vertex, edge and property of a .gt file."""
     if not data.startswith(MAGIC):
         raise ValueError("byte 0: expected the mark that begins a .gt file")
     cursor = _Cursor(data, len(MAGIC))
@@ -191,7 +191,7 @@ class _Cursor:
 
 
 def write(document: Document, stream: BinaryIO) -> None:
-    """Edges are stored by source, so their properties are put in that order too."""
+    """Write a .gt file. Edges are stored by source, so their properties get that order too."""
     source, size = document.source, document.size
     order = np.argsort(source, kind="stable") if (source[1:] < source[:-1]).any() else None
     target = document.target if order is None else document.target[order]
@@ -209,7 +209,7 @@ def write(document: Document, stream: BinaryIO) -> None:
 
 
 def _values(prop: Property, count: int, order: np.ndarray | None) -> Any:
-    """A value for each position, since the format has no way to leave one out."""
+    """Give a property a value at each position, since the format cannot leave one out."""
     if isinstance(prop.values, np.ndarray):
         return prop.values if order is None else prop.values[order]
     if isinstance(prop.values, Runs) and order is None:

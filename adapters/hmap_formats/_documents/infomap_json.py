@@ -12,7 +12,7 @@ from hmap_plugins import Network
 from hmap_plugins.plugin import NetworkRecord, from_record
 
 Item = dict[str, Any]
-# For each form of layers, how many an edge may name.
+# In each form of multilayer network, an edge may name so many layers.
 _LAYER_COUNTS = {"full": (2,), "intra": (1,), "intra-inter": (1, 2)}
 
 

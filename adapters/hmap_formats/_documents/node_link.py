@@ -56,7 +56,7 @@ def _lists(content: Any) -> tuple[list[Item], list[Item]]:
         raise ValueError("this is a saved hierarchy and not a network; open it with hmap.load")
     if isinstance(content, dict):
         content = content.get("elements", content)
-    if isinstance(content, list):  # Cytoscape's one list, or links alone.
+    if isinstance(content, list):  # This is Cytoscape's one list, or a list of links alone.
         items = _items(content, "item")
         is_link = [any(a in item and b in item for a, b in _ENDS) for item in items]
         if any(is_link):

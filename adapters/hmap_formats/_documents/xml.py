@@ -35,10 +35,10 @@ class XmlReader:
         self.parser = expat.ParserCreate("utf-8")
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        """An element opens; `path` ends with its parent."""
+        """Handle an element that opens. `path` ends with its parent."""
 
     def end(self, tag: str) -> None:
-        """An element closes; `path` ends with its parent."""
+        """Handle an element that closes. `path` ends with its parent."""
 
     def run(self) -> None:
         parser = self.parser

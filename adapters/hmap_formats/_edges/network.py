@@ -33,7 +33,7 @@ def network_of_edges(
     origin: Origin,
     side: np.ndarray | None = None,
 ) -> Network:
-    """The network, whose labels may repeat. `side` has each node's mode."""
+    """Make a network of nodes whose labels may repeat. `side` has each node's mode."""
     nodes, origin = distinct_ids(labels, origin)
     source, target, weight, arcs = edges
     record = NetworkRecord(

@@ -36,7 +36,7 @@ def number_nodes(numbers: np.ndarray, names: Sequence[str], codes: np.ndarray) -
 
 
 def as_ids(labels: Sequence[str]) -> Sequence[Hashable]:
-    """Integers if all the labels are plain ones, and otherwise the labels."""
+    """Turn labels into integers if all are written as plain integers, and else keep them."""
     return list(map(int, labels)) if all(map(INTEGER.fullmatch, labels)) else labels
 
 
@@ -54,7 +54,7 @@ def _in_order_of_appearance(
 
 
 def ascending(ends: np.ndarray) -> Pair:
-    """Ends that are integers, among the nodes in rising order."""
+    """Number the ends of edges that are integers, with the nodes in rising order."""
     if not ends.size:
         return Pair(range(0), ends)
     if (highest := int(ends.max())) > 4 * ends.size or (ends.dtype.kind == "i" and ends.min() < 0):
@@ -70,7 +70,7 @@ def ascending(ends: np.ndarray) -> Pair:
 
 
 def _compact(ids: np.ndarray) -> Sequence[int]:
-    """Ascending ids, as a range if they have no gap."""
+    """Give ascending ids as a range if they have no gap, and otherwise as a tuple."""
     first, last = int(ids[0]), int(ids[-1])
     return range(first, last + 1) if last - first + 1 == len(ids) else tuple(ids.tolist())
 

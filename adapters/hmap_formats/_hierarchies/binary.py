@@ -42,7 +42,7 @@ def write_binary(hierarchy: Hierarchy, stream: BinaryIO) -> None:
 
 
 def read_binary(data: bytes) -> Hierarchy:
-    """The hierarchy, whole."""
+    """Read an .hmap file, with all that it knows of the hierarchy."""
     members = zip_members(data)
     head = parsed_json(members[_HEAD]().decode(), strict=True) if _HEAD in members else None
     if not isinstance(head, dict) or head.get("format") != FORMAT:

@@ -28,7 +28,7 @@ def read_hierarchy(suffix: str, data: bytes) -> Hierarchy:
 
 
 def hierarchy_writer(path: Path, suffix: str, level: Any) -> _Writer:
-    """Infomap's formats get a row for each state if the file's name asks for that."""
+    """Give the writer for a file. It has a row for each state if the file's name asks for that."""
     if suffix == ".clu" and (isinstance(level, bool) or not isinstance(level, Integral | None)):
         raise TypeError(f"level must be a whole number, got {level!r}")
     if suffix == ".parquet":

@@ -103,7 +103,7 @@ def split_lines(text: str) -> tuple[Lines, Lines]:
 
 @dataclass
 class Header:
-    """What the comments say."""
+    """The facts, names and ids that a file's comments give."""
 
     facts: dict[str, Any] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)

@@ -22,13 +22,13 @@ _LINK = re.compile(r"([0-9]+)\s+([0-9]+)\s+(\S+)")
 
 
 def read_tree(text: str) -> Hierarchy:
-    """A .tree file."""
+    """Read a .tree file."""
     header, lines = _split(text)
     return _by_falling_flow(_record(header, *_tree_rows(header, lines))[0])
 
 
 def read_ftree(text: str) -> Hierarchy:
-    """An .ftree file, with the links between the children of each module."""
+    """Read an .ftree file, with the links between the children of each module."""
     header, lines = _split(text)
     start = next((at for at, line in enumerate(lines.texts) if line[0] == "*"), len(lines))
     rows, more = _tree_rows(header, lines[:start])
@@ -41,7 +41,7 @@ def read_ftree(text: str) -> Hierarchy:
 
 
 def read_clu(text: str) -> Hierarchy:
-    """A .clu file: one level."""
+    """Read a .clu file, which has one level of modules."""
     header, lines = _split(text)
     numbers, modules, flows, *more = _columns(header, lines, _CLU_ROW, "{} module flow")
     number, (labels, module) = _whole(numbers), numbered_ids(modules)

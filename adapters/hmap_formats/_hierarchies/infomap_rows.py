@@ -25,11 +25,11 @@ class Rows(NamedTuple):
     module: np.ndarray
     rank: np.ndarray
     paths: list[Steps]
-    place: Callable[[int], str]  # Such as "line 7", for messages.
+    place: Callable[[int], str]  # This names a row in a message, such as "line 7".
 
 
 def tree_of_rows(rows: Rows) -> tuple[HierarchyRecord, dict[Steps, int]]:
-    """The record, with the nodes ordered by `node_id`, and each path's module."""
+    """Make the record, with the nodes ordered by `node_id`. Also give each path's module."""
     order = np.argsort(rows.number, kind="stable")
     numbers = rows.number[order]
     if (repeats := numbers[1:] == numbers[:-1]).any():
@@ -97,7 +97,7 @@ class StateRows(NamedTuple):
 
 
 def state_comments(record: HierarchyRecord, listing: Listing) -> Iterator[str]:
-    """The ids that the rows would not give back."""
+    """Write the states' ids as comments, if reading the rows would not give them back."""
     ids = {name: np.array(column, np.int64) for name, column in listing.ids.items()}
     rows = StateRows(ids["state_id"], ids["node_id"], listing.name, ids.get("layer_id"))
     own = [record.nodes[at] for at in listing.node.tolist()]
@@ -109,7 +109,10 @@ def state_comments(record: HierarchyRecord, listing: Listing) -> Iterator[str]:
 def with_states(
     record: HierarchyRecord, rows: StateRows, ids: Mapping[int, Any]
 ) -> HierarchyRecord:
-    """A record whose nodes are by `state_id`, as one of states. `ids` are from the comments."""
+    """Turn a record whose nodes are ordered by `state_id` into a record of states.
+
+    `ids` has the states' own ids, as far as the file's comments give them.
+    """
     order = np.argsort(rows.state, kind="stable")
     names, layer = (
         [rows.name[at] for at in order],

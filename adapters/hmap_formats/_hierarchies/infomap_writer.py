@@ -26,19 +26,19 @@ _LINKS_PER_BATCH = 1 << 18
 
 
 def write_tree(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
-    """A row per node: path, flow, name and node_id."""
+    """Write a row for each node, with its path, flow, name and node_id."""
     write_pieces(stream, _tree_lines(*listed(record_of(hierarchy), by_state)))
 
 
 def write_ftree(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
-    """The rows of a .tree, then the links between the children of every module."""
+    """Write the rows of a .tree, and then the links between the children of every module."""
     record, listing = listed(record_of(hierarchy), by_state)
     write_pieces(stream, _tree_lines(record, listing))
     write_pieces(stream, _link_lines(record, listing))
 
 
 def write_clu(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool, level: Any) -> None:
-    """A row per node: node_id, its module at one level, and flow."""
+    """Write a row for each node, with its node_id, its module at one level, and its flow."""
     level = int(level or 0)
     whole, labels = record_of(hierarchy), hierarchy.labels(level) + 1
     if whole.states is None:

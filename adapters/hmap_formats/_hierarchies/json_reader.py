@@ -36,7 +36,7 @@ _PLACE = "nodes[{}]".format
 
 
 class Fields:
-    """An object, whose errors name the key."""
+    """A JSON object whose values are checked as they are read. An error names the key."""
 
     def __init__(self, values: dict[str, Any]) -> None:
         self._values = values

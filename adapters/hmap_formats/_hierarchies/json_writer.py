@@ -20,7 +20,7 @@ _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", 
 
 
 def write_json(hierarchy: Hierarchy, stream: BinaryIO) -> None:
-    """One object with a key on each line, the short ones first."""
+    """Write one object with a key on each line. The keys with short values come first."""
     for index, (key, value) in enumerate(fields_of(record_of(hierarchy)).items()):
         stream.write(encoded(f'{"," if index else "{"}\n"{key}":'))
         stream.writelines(map(encoded, _pieces(value)))

@@ -17,7 +17,7 @@ class Listing(NamedTuple):
     """A column per field, with the nodes in tree order and by falling flow in their module."""
 
     node: np.ndarray
-    rank: np.ndarray  # From 1, within the module.
+    rank: np.ndarray  # A node's rank within its module counts from 1.
     flow: list[str]
     name: list[str]
     ids: dict[str, list[int]]  # "node_id", after any "state_id" and before any "layer_id".
@@ -85,7 +85,7 @@ def module_paths(tree: Tree) -> list[str]:
 
 
 def links_once(record: HierarchyRecord) -> Arcs:
-    """The arcs; of an undirected network, only one of each opposite pair."""
+    """Give the arcs. For an undirected network, give only one of each two opposite arcs."""
     assert record.arcs is not None
     source, target, flow = record.arcs()
     once = source < target if record.directed is False else slice(None)
@@ -99,7 +99,7 @@ def decimals(values: np.ndarray) -> list[str]:
 
 
 def encoded(text: str) -> bytes:
-    """UTF-8. A lone surrogate, which it cannot hold, becomes the escape that JSON has for it."""
+    """Encode text as UTF-8. A lone surrogate, which that cannot hold, becomes JSON's escape."""
     return text.encode("utf-8", "backslashreplace")
 
 

@@ -16,7 +16,7 @@ _PLAIN = re.compile(r"[A-Za-z0-9.-]+")
 
 
 def write_newick(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
-    """The whole tree on one line."""
+    """Write the whole tree on one line."""
     write_pieces(stream, ["[interrupted]" if hierarchy.interrupted else ""])
     write_pieces(stream, _pieces(*listed(record_of(hierarchy), by_state)))
 

@@ -18,7 +18,7 @@ _GROUP = 1 << 19  # Parquet is written so many rows at a time, which limits the 
 
 
 def write_csv(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
-    """A row per node: path, flow, name, node_id and, in two modes, side."""
+    """Write a row for each node, with its path, flow, name, node_id and any side."""
     record, listing = listed(record_of(hierarchy), by_state)
     # In this format, Infomap has the `node_id` last.
     listing.ids["node_id"] = listing.ids.pop("node_id")
@@ -33,7 +33,7 @@ def write_csv(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
 
 
 def write_tsv(hierarchy: Hierarchy, stream: BinaryIO) -> None:
-    """The table of `to_dataframe`, with all text in quotes."""
+    """Write the table of `to_dataframe`, with all text in quotes."""
     columns = {name: values.tolist() for name, values in typed_columns(hierarchy).items()}
     texts = [values for values in columns.values() if values and isinstance(values[0], str)]
     cells = [

@@ -14,7 +14,8 @@ import numpy as np
 
 from hmap_plugins.plugin import HierarchyRecord, warn
 
-Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]  # The source, target and flow of each.
+# These are the source, the target and the flow of each arc.
+Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 ONLY_PHYSICAL = (
     "this map of a state or multilayer network lists only physical nodes, some of them in several "

@@ -89,7 +89,7 @@ def _header(text: str, member: str | None) -> _Header:
 
 
 def _list(text: str, header: _Header, options: Options) -> tuple[Sequence[Hashable], Edges]:
-    """A line with a ! ends one matrix's list, and begins the next."""
+    """Read a list of edges or neighbours. A line with a ! separates the lists of two matrices."""
     labels, is_edges = list(header.labels or ()), _LISTS[header.form] == "edgelist1"
     number = {label: at for at, label in enumerate(labels)}
     if header.embedded and len(number) < len(labels):

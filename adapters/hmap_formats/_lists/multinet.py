@@ -90,7 +90,7 @@ class _File:
             self.is_numeric[name] = kind.lower() in _NUMERIC
 
     def edges(self) -> Iterator[_Edge]:
-        """As in multinet, a row that repeats an edge adds nothing."""
+        """List the edges. As in multinet, a row that repeats an edge adds nothing."""
         is_multilayer = any(it[0].lower() == "multilayer" for _, it in self.sections["type"])
         found: dict[object, _Edge] = {}
         for name, between in (

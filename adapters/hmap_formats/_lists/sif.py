@@ -11,7 +11,10 @@ from hmap_plugins.plugin import Origin
 
 
 def read(data: bytes, options: Options) -> Network:
-    """Fields are split at tabs if there are any, and else at blanks. A node may stand alone."""
+    """Read a SIF file, in which a node may also stand alone on a line.
+
+    Fields are split at tabs if the file has any, and otherwise at blanks.
+    """
     pick_weight([], options.weight)
     text, names = plain_text(data, options.encoding), dict[str, int]()
     links: dict[tuple[int, int, str], None] = {}  # As in Cytoscape, a repeated row adds nothing.

@@ -65,7 +65,7 @@ class _File:
         return Rows(ends, np.concatenate([it.weight_or_ones() for it in parts]))
 
     def labels(self) -> dict[int, str]:
-        """Those of the physical nodes."""
+        """Give the labels of the physical nodes."""
         sections = self.named(*VERTICES)
         return listed_vertices(self.text, sections[-1].span) if sections else {}
 

@@ -54,7 +54,8 @@ class _Reader:
     def __init__(self, text: str, options: Options, links_are_arcs: bool) -> None:
         self.text, self.options, self.links_are_arcs = text, options, links_are_arcs
         self.weighted = pick_weight(["weight"], options.weight) is not None
-        self.numbers: Sequence[int] | None = None  # None if the links alone say which there are.
+        # The vertices' numbers are None if only the links say which vertices there are.
+        self.numbers: Sequence[int] | None = None
         self.counted = False
         self.labels: dict[int, str] = {}
         self.lacks_weights = False
@@ -76,7 +77,7 @@ class _Reader:
         if len(listed) != count and not all(number in numbers for number in listed):
             raise unexpected(self.text, section.offset, f"the count of the {len(listed)} below")
         if len(listed) == count and not all(number in numbers for number in listed):
-            self.numbers = sorted(listed)  # As Infomap permits.
+            self.numbers = sorted(listed)  # Infomap permits a list of vertices with any numbers.
         elif section.counts or listed:
             self.numbers = numbers
         if len(section.counts) > 1 and section.counts[1]:

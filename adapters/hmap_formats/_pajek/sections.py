@@ -84,7 +84,7 @@ def network_sections(text: str) -> Iterator[Section]:
 
 
 def links_are_arcs(text: str, sections: list[Section]) -> bool:
-    """Infomap's sections have no direction of their own, but a comment above them may give one."""
+    """Whether a comment says that Infomap's sections, which have no direction, hold arcs."""
     return says_directed(text[: sections[0].offset])
 
 
@@ -152,6 +152,6 @@ def _warn_of_cut_labels(text: str, rests: list[tuple[int, str, str]]) -> None:
 def _continues_label(words: list[str], labels_repeat: bool) -> bool:
     """Whether words are neither coordinates, nor a vertex weight, nor drawing parameters."""
     if len(words) == 1 and WHOLE.fullmatch(words[0]):
-        return labels_repeat  # As in "Room 1" and "Room 2".
+        return labels_repeat  # The number may tell apart labels such as "Room 1" and "Room 2".
     other = next((word for word in words[:2] if not is_number(word)), None)
     return other is not None and not _DRAWING.fullmatch(other)

@@ -33,7 +33,7 @@ DATE_OR_HOUR = re.compile(
 )
 FEW_ROWS = 10  # In fewer rows, a pattern may be chance.
 _YEARS = (1900, 2100)
-_UNIX_SECONDS = (3e8, 2.5e9)  # From 1980 to 2050.
+_UNIX_SECONDS = (3e8, 2.5e9)  # These Unix times run from about 1980 to 2050.
 _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 # Dates as YYYYMMDD, perhaps with the hour and minute or the second too, and Unix times.
 _STAMPS = [
@@ -109,23 +109,23 @@ def are_whole(numbers: np.ndarray) -> bool:
 
 
 def are_row_numbers(numbers: np.ndarray) -> bool:
-    """Whether they count up from 0 or 1."""
+    """Whether the numbers count up from 0 or 1."""
     return len(numbers) > 2 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
 def are_in_order(numbers: np.ndarray) -> bool:
-    """Whether they never fall, or never rise."""
+    """Whether the numbers never fall, or never rise."""
     steps = np.diff(numbers)
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def are_stamps(numbers: np.ndarray) -> bool:
-    """Whether all are dates or all are Unix times."""
+    """Whether the numbers are all dates, or are all Unix times."""
     return any(_are_within(numbers, span) for span in _STAMPS)
 
 
 def are_times(numbers: np.ndarray) -> bool:
-    """Whether all are dates, Unix times or years."""
+    """Whether the numbers are all dates, all Unix times or all years."""
     return are_stamps(numbers) or (len(numbers) >= FEW_ROWS and _are_within(numbers, _YEARS))
 
 
@@ -151,7 +151,7 @@ def could_be_weights(name: str, numbers: np.ndarray) -> bool:
 
 
 def _count_up(numbers: np.ndarray) -> bool:
-    """Whether they rise by one, but for the jumps between the runs of a sample."""
+    """Whether the numbers rise by one, apart from the jumps between the runs of a sample."""
     steps = np.diff(numbers)
     return (
         len(steps) > 2

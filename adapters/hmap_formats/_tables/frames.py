@@ -321,7 +321,8 @@ def _column_order(nodes: Sequence[Hashable], labels: Sequence[Hashable]) -> list
     if min(order) < 0:
         return None
     if len(set(order)) < len(order):
-        if len(column) == len(labels):  # Edges from a few nodes, which happen to name columns too.
+        # These are edges from a few nodes, whose ids happen to name columns too.
+        if len(column) == len(labels):
             return None
         raise ValueError(f"node {Counter(nodes).most_common(1)[0][0]!r} is listed more than once")
     return order

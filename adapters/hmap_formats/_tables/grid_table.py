@@ -93,7 +93,7 @@ class GridTable(Table):
         return np.fromiter(found, np.float64)
 
     def pair(self, first: int, second: int) -> Pair:
-        """Any two columns as edges, for evidence. It passes over rows that lack them."""
+        """Read any two columns as edges, to weigh evidence. Rows that lack them are passed over."""
         if (first, second) not in self._pairs:
             bulk = self._bulk(Columns(self.width, first, second))
             rows = (it for _, it in self._rows_in(range(bulk.stop, self.grid.stop)))
@@ -131,7 +131,10 @@ class GridTable(Table):
         return np.concatenate(parts) if len(parts) > 1 else parts[0]
 
     def values(self, column: int) -> np.ndarray:
-        """Numbers if all cells are plain ones that differ where their texts do, and else text."""
+        """Give a column as numbers, or else as text.
+
+        It gives numbers if all cells are plain numbers, and no two different texts have one value.
+        """
         bulk, cells = self._bulk(Columns(len(self.names), column, self.roles.target)), []
         for offset, fields in self.grid.rows(range(bulk.stop, self.grid.stop)):
             cells.append(fields[column] if column < len(fields) else "")
@@ -213,7 +216,7 @@ class GridTable(Table):
                 raise grid.unexpected(offset, f"{width} fields", "the file seems truncated")
             if delimiter == BLANKS and not self.has_header and (len(fields), width) == (2, 3):
                 self.short_rows[offset] = fields[1]
-                return [*fields, "1"]  # As in Infomap's link lists.
+                return [*fields, "1"]  # As in Infomap's link lists, a missing weight is 1.
         expected = f"{width} fields, not {len(fields)}"
         remedy = (
             f"quote a field that holds the delimiter, or name another with {spelled('delimiter')}"

@@ -136,7 +136,7 @@ class _Sample:
     def starts_with_header(self, options: Options) -> bool:
         """Whether a first row with no telling names is a header."""
         (offset, first), below = self.rows[0], [fields for _, fields in self.rows[1:]]
-        if not first[0] and len(first) > 2:  # The index column of pandas or R.
+        if not first[0] and len(first) > 2:  # pandas and R leave the index unnamed.
             return True
         if not below or self._is_edge(0) or DATE_OR_HOUR.fullmatch(first[0]):
             return False

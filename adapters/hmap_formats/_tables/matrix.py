@@ -29,7 +29,8 @@ from hmap_plugins.plugin import (
 
 _TRUTHS = {"true": "1", "false": "0"}
 _MISSING = frozenset(("NA", "NaN", "nan", "-"))
-_ZEROS = frozenset(("", "0", "0.0", "0.000000000000000000e+00"))  # The usual ones, for speed.
+# These usual spellings of zero are skipped without parsing, which saves time.
+_ZEROS = frozenset(("", "0", "0.0", "0.000000000000000000e+00"))
 
 
 class _Layout(NamedTuple):
@@ -102,11 +103,11 @@ def _below_title(grid: Grid) -> list[Row]:
 def _labels_both_axes(top: list[str], below: list[list[str]], has_header: bool) -> bool:
     """Whether the shape shows labels on both axes, in which case the labels may be numbers."""
     first = [fields[0] for fields in below]
-    if len(top) == len(below[0]) - 1:  # As R writes it, without a corner.
+    if len(top) == len(below[0]) - 1:  # R writes no cell in the corner.
         return True
     if len(set(first)) == len(first) > 1 and sorted(top[1:]) == sorted(first):
         return has_header or not is_number(top[0])  # A symmetric matrix repeats its entries too.
-    # An empty corner, unless it begins an empty diagonal.
+    # An empty corner shows labels, unless it is the start of an empty diagonal.
     return not top[0] and all(top[1:]) and all(first) and (all(below[0][:2]) or _is_label(top[-1]))
 
 
@@ -123,7 +124,7 @@ def _is_label(cell: str) -> bool:
 
 
 def matrix_network(grid: Grid, options: Options) -> Network:
-    """A network of one mode if rows and columns stand for the same nodes, and else of two."""
+    """Read a matrix. It has one mode if its rows and columns are the same nodes, and else two."""
     weighted = pick_weight(["weight"], options.weight) is not None
     layout = _layout(grid, options.header)
     edges = _entries(grid, layout, options)
@@ -150,7 +151,10 @@ def matrix_network(grid: Grid, options: Options) -> Network:
 
 
 def _entries(grid: Grid, layout: _Layout, options: Options) -> Edges:
-    """An empty cell is 0. So is a missing value, with a warning unless it is on the diagonal."""
+    """Read a matrix's entries, where an empty cell is 0.
+
+    A missing value is 0 too, and gives a warning unless it is on the diagonal.
+    """
     cells = [
         (row, column, _TRUTHS.get(cell.lower(), cell))
         for row, (_, fields) in enumerate(layout.body)
@@ -183,7 +187,8 @@ def _labels(layout: _Layout) -> tuple[list[str], list[str]]:
     own, other = layout.rows, layout.columns
     if is_square and own and other and list(map(_as_r_has_it, own)) == list(map(bare, other)):
         other = own
-    if is_square and own and other == [f"V{label}" for label in own]:  # R's own names.
+    # R names columns V1, V2 and so on.
+    if is_square and own and other == [f"V{label}" for label in own]:
         other = own
     if is_square:
         own, other = own or other, other or own
@@ -198,7 +203,7 @@ def _labels(layout: _Layout) -> tuple[list[str], list[str]]:
 
 
 def _as_r_has_it(label: str) -> str:
-    """R puts dots for blanks in a column's name, and an X before a number."""
+    """Spell a label as R names a column, with dots for blanks and an X before a number."""
     return bare(f"X{label}" if label[:1].isdigit() else label)
 
 

@@ -180,7 +180,7 @@ def _lengths(batch: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _of_parts(folder: Path, only: Path | None = None) -> Any:
-    """One table. A subfolder such as `day=3` gives its parts the column `day`."""
+    """Join the parts into one table. A subfolder such as `day=3` adds the column `day`."""
     arrow, parts = (
         require("pyarrow", "hmap-plugins[parquet]"),
         [only] if only else list(parts_in(folder)),

@@ -46,7 +46,7 @@ def read(data: bytes, options: Options) -> Network:
 
 
 def _split_at_arrows(grid: TextGrid, found: list[tuple[int, _Path]]) -> list[tuple[int, _Path]]:
-    """If most rows are written as `a > b > c`, the arrows separate the nodes."""
+    """Split the rows at arrows instead, if most of them are written as `a > b > c`."""
     sample = [grid.line(at) for at, _ in found[:_SAMPLE]]
     if 2 * sum(bool(_ARROW.search(line)) for line in sample) <= len(sample):
         return found
@@ -102,7 +102,7 @@ def _end_in_steps(paths: list[_Path]) -> bool:
 
 
 def _with_numbers(paths: list[_Path]) -> Sequence[tuple[Hashable, ...]]:
-    """As in a table of edges, the ids are integers if all are."""
+    """Turn the ids into integers if all of them are integers, as in a table of edges."""
     ids = set(chain.from_iterable(paths))
     if not all(map(INTEGER.fullmatch, ids)):
         return paths

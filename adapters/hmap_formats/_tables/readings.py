@@ -23,7 +23,7 @@ from hmap_plugins.plugin import Advice
 
 Ends = tuple[int, int]
 PLAIN = 0, 1
-# What the first columns hold. A column marked _ is passed over.
+# Each layout says what the first columns hold. A column marked _ is passed over.
 _LAYOUTS = (
     "source target",
     "source target weight time",
@@ -33,8 +33,8 @@ _LAYOUTS = (
     "_ source target",
     "time source target",
     "_ _ source target",
-    "source layer target target_layer",  # muxViz's.
-    "layer source target_layer target",  # Infomap's.
+    "source layer target target_layer",  # This is muxViz's layout.
+    "layer source target_layer target",  # This is Infomap's layout.
 )
 _LINK = {
     "source": "a link from {}",
@@ -99,7 +99,10 @@ def as_paths(table: GridTable) -> list[Advice]:
 
 
 def every_reading(table: GridTable, likely: Ends = PLAIN) -> list[Advice]:
-    """As edges, a matrix or paths; and with a header of names, as if that were an edge too."""
+    """List the readings as edges, as a matrix and as paths.
+
+    If the header has names, one more reading takes it for an edge.
+    """
     found = [*as_edges(table, likely), *as_matrix(table), *as_paths(table)]
     names = table.top.header or [""]
     if table.options.header is None and all(names[:2]) and _kind(table, 0) == "text":
@@ -177,7 +180,7 @@ def _could_hold(table: GridTable, role: str, column: int) -> bool:
 
 
 def _with_weights(table: GridTable, roles: dict[str, int]) -> Iterator[Advice]:
-    """With the weights that the caller asks for, or else with the likeliest, if there are any."""
+    """Complete a reading with the weights that the caller asks for, or else with the likeliest."""
     asked = table.options.weight
     filled = (at for at, cell in enumerate(table.top.body[0][1][: len(table.names)]) if cell)
     rest = {_name(table, at): at for at in filled if at not in roles.values()}

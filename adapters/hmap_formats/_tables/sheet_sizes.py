@@ -53,7 +53,7 @@ def check_workbook(data: bytes) -> None:
 
 
 def _check(sheets: list[tuple[int, int]]) -> None:
-    """Each sheet has so many cells up to its last value, and so many bytes in them."""
+    """Refuse sheets that are too large, given each one's cells and the bytes in those cells."""
     cells, content = (sum(sheet[at] for sheet in sheets) for at in (0, 1))
     remedy = (
         f"it has {cells:,} cells up to the last value, so delete any stray cells far from the "
@@ -100,5 +100,5 @@ def _repeated(tag: re.Pattern[bytes], markup: bytes) -> Iterator[tuple[int, byte
 
 
 def column_number(letters: bytes) -> int:
-    """1 for A, and 27 for AA."""
+    """Give a column's number, which is 1 for A and 27 for AA."""
     return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))

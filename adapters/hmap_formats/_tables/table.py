@@ -107,7 +107,10 @@ class Table(ABC):
 
     @abstractmethod
     def ends(self, roles: Roles) -> Pair:
-        """The nodes and the edges. This is asked for first, so text can read the weights too."""
+        """Give the nodes and the edges.
+
+        This is called first, so that a table of text can read its weights in the same pass.
+        """
 
     @abstractmethod
     def weights(self, column: int, place: Place) -> np.ndarray:
@@ -122,7 +125,7 @@ class Table(ABC):
         """A row, as a message names it."""
 
     def categories(self, column: int) -> tuple[Sequence[Hashable], np.ndarray] | None:
-        """If a column's values have an order of their own: those, and each row's place in it."""
+        """If a column's values have an order of their own, give them and each row's place."""
         return None
 
 
@@ -170,7 +173,8 @@ def _roles(table: Table, options: Options) -> Roles:
     by_place = not table.has_header or (are_positions(names) and not options.names_ends)
     if options.weight == AUTOMATIC and by_place and table.defaults.guesses_ends:
         used = {source, target, direction, *layers}
-        if layer is not None:  # As the classes in `t i j class class`.
+        # Columns of text, such as the classes in `t i j class class`, are not the weights.
+        if layer is not None:
             used.update(at for at in range(len(names)) if not _holds_numbers(table, at))
         weight = _unnamed_weight(table, used)
     if weight in (source, target):

@@ -66,7 +66,7 @@ def blocks(text: str, span: range) -> Iterator[tuple[bytes, int]]:
 
 
 class Scanner:
-    """The kernel, with what it needs for one table."""
+    """The kernel that scans rows, together with all that it needs for one table."""
 
     def __init__(self, dialect: Dialect, columns: Columns, points: bool) -> None:
         from hmap_formats._text import row_kernel as kernels
@@ -126,9 +126,9 @@ def read_named_bulk(
     points: bool,
     barred: Collection[str],
 ) -> tuple[Bulk, list[str]]:
-    """Rows whose ends are positions among the names, which come in order of appearance.
+    """Read rows whose ends are names. The names are numbered in their order of appearance.
 
-    It stops before a block with a `barred` name.
+    The reading stops before a block that has a `barred` name.
     """
     names: list[str] = []
     ends, weights, start = [np.empty((2, 0), np.uint32)], [np.empty(0)], span.start
@@ -152,7 +152,7 @@ def read_named_bulk(
 
 
 class _NameScanner(Scanner):
-    """Before each block, it makes room for all the names that this could add."""
+    """A scanner of rows of names. Before each block, it makes room for any new names."""
 
     def __init__(self, dialect: Dialect, columns: Columns, points: bool) -> None:
         super().__init__(dialect, columns, points)

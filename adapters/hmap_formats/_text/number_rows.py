@@ -20,7 +20,10 @@ WHOLE = re.compile("[0-9]{1,18}")
 
 
 class Links(NamedTuple):
-    """A row for each column of ids, such as the sources, in the file's own numbers; any weights."""
+    """The ids of links, in the file's own numbers, and their weights if they have any.
+
+    `ends` has a row for each column of ids, such as the sources.
+    """
 
     ends: np.ndarray
     weight: np.ndarray | None
@@ -49,7 +52,7 @@ def read_links(
     widths: tuple[int, ...] = (2, 3),
     layout: str = "",
 ) -> Links:
-    """Rows of ids and perhaps a weight, after `trim` has cut what else they hold.
+    """Read rows of ids and perhaps a weight, after `trim` has cut whatever else they hold.
 
     The ids are a source and a target, unless a `layout` such as "layer node node" names others.
     """

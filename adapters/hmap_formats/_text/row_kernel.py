@@ -7,7 +7,7 @@ import numpy as np
 from hmap_core.jit import helper, kernel
 from hmap_formats._text.rows import Columns
 
-# What a byte can be.
+# Each byte is of one of these kinds.
 TEXT, BLANK, DELIMITER, FEED, COMMENT, QUOTE = range(6)
 # This stands for a weight that is more than a short decimal number, and that Python must read.
 UNREAD = -1.0
@@ -67,7 +67,7 @@ def scan_rows(
 
 @helper
 def byte_at(text: np.ndarray, at: int) -> int:
-    return text[np.uint64(at)]  # Unsigned, to spare the check for a negative index.
+    return text[np.uint64(at)]  # An unsigned index spares the check for a negative one.
 
 
 @helper
@@ -122,9 +122,9 @@ class Names(NamedTuple):
 def scan_named_rows(
     text: np.ndarray, kind: np.ndarray, columns: Columns, by_blanks: bool, out: Block, names: Names
 ) -> int:
-    """As `scan_rows`, where the ends are any text, and become numbers among the `names`.
+    """Do what `scan_rows` does for ends that are any text, and number them among the `names`.
 
-    A comment is unusual here, as it might be an edge.
+    A comment counts as unusual here, since it might be an edge.
     """
     at = rows = 0
     while at < len(text):

@@ -14,7 +14,7 @@ from hmap_plugins.plugin import Advice, InputError, report_reading
 
 Row = tuple[int, list[str]]  # Where the row begins in the text, and its fields.
 Remedy = str | Sequence[Advice]  # What to change in the file, or the options that read it.
-_REPORTED = 1 << 18  # Characters between two reports of progress.
+_REPORTED = 1 << 18  # Progress is reported after every so many characters.
 
 
 class Dialect(NamedTuple):
@@ -100,7 +100,8 @@ def rows(
 
 
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
-_MARKED = re.compile(r"[^\t !$&-~]")  # Quotes, the usual comment marks, and all but ASCII.
+# This finds quotes, the usual comment marks, and any character beyond ASCII.
+_MARKED = re.compile(r"[^\t !$&-~]")
 
 
 def _words(text: str, start: int, line: str, comments: str) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from hmap_formats._messages import shown
 from hmap_plugins.plugin import Advice, InputError, checked_weights
 
-Place = Callable[[int], str]  # From the position of a weight to its line or edge.
+Place = Callable[[int], str]  # This names the line or the edge of the weight at a position.
 
 IGNORE_WEIGHTS = (Advice("to ignore weights", {"weight": None}),)
 _OTHER = {".": ",", ",": "."}

@@ -12,7 +12,7 @@ import numpy as np
 _BLOCK = 200_000
 _ROUNDS = 15
 _MOST_TRIES = 8
-_HUB_SHARE = 0.3  # Also bounds the work: a hub looks at each node of its group once.
+_HUB_SHARE = 0.3  # This also bounds the work, since a hub looks at each node of its group once.
 
 
 def wire(

@@ -17,7 +17,7 @@ from hmap_core.sparse import row_sums
 from hmap_core.tree import Tree, ordered_tree
 
 Scorer = Callable[[FlowNetwork, Tree], Scored]
-# A tree's homes and parents, with the modules numbered as in a state.
+# This is each node's module and each module's parent, with the modules numbered as in a state.
 Unordered = tuple[np.ndarray, np.ndarray]
 
 NO_GAIN = 1e-11  # Modules must save more bits than rounding does.
@@ -109,7 +109,10 @@ def concluded(
 
 
 def within_one_level(network: FlowNetwork, result: Scored) -> Scored:
-    """Where no flow enters any module, rounding must not take a result past the one-level code."""
+    """Cap the codelength at the one-level code if no flow enters any module.
+
+    Such a result can exceed the one-level code only by rounding.
+    """
     if result.enter_flow.any():
         return result
     return result._replace(codelength=min(result.codelength, one_level_codelength(network)))

@@ -70,7 +70,7 @@ class Contest:
         self._winner: tuple[float, int, Scored] | None = None
 
     def decided(self, run: Callable[[], None]) -> Outcome:
-        """The outcome once a function has run the trials, or Ctrl-C has stopped it."""
+        """Call the function that runs the trials, and give the outcome, even after Ctrl-C."""
         try:
             run()
         except KeyboardInterrupt:

@@ -104,11 +104,11 @@ GIANT = 2 / 3
 NEARLY_ALL = 0.95
 LEAST_SAVING = 0.002
 
-# Updates.
+# These numbers steer `update`.
 INERTIA = 0.04  # The bits that a node's move must save for each step that enters or leaves it.
 MENDED = 0.005  # If moving the nodes gains under this share of the bits, the old modules still fit.
 
-# States.
+# These numbers apply to networks of states.
 PROPOSALS = 8  # How many holders of a tag a unit considers, if it has no other tag.
 PULL = 0.1  # The link flow that attracts a unit about as much as one saved bit does.
 
@@ -136,7 +136,7 @@ SAMPLE_MOVES = 2  # The passes on all the links that follow a search on a sample
 SHARD_TOLERANCE = 4
 LARGEST_PART = 2  # A finest module that is larger than so many shards goes to no part.
 
-# Parts.
+# These numbers steer how a tree is cut into parts.
 PART_WORK = 650_000  # In smaller parts, the Python between the kernels would dominate.
 MOST_PARTS = 64
 BRANCHES_PER_PART = 8  # A part has at least so many branches, so that the parts come out even.

@@ -29,7 +29,10 @@ def links_between_modules(flow: ShardedFlow, tree: Tree, most: int) -> Columns:
 
 
 def _between_siblings(tree: Tree, shard: Csr | Units, span: Span) -> Csr:
-    """The links of an undirected network hold the flow of both directions."""
+    """Sum a shard's flow between sibling modules.
+
+    The links of an undirected network hold the flow of both directions, so they count half.
+    """
     incoming, share = (shard, 1.0) if isinstance(shard, Csr) else (shard.links, 0.5)
     finest = summed(incoming, span, tree.home.view(np.uint32), len(tree.parent))
     ends = Tree(tree.home[:0], tree.parent).siblings(finest.rows(), finest.column)

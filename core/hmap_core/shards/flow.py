@@ -109,7 +109,10 @@ def _undirected_units(total: float, markov_time: float, matrix: Csr, span: Span)
 def _directed_flow(
     incoming: Shards, outgoing: Shards, strength: np.ndarray, model: FlowModel
 ) -> ShardedFlow:
-    """Each node sends its rank, or its strength, along its arcs in proportion to their weights."""
+    """Compute the flow on the arcs of a directed network.
+
+    Each node sends its PageRank, or its strength, along its arcs in proportion to their weights.
+    """
     incoming = incoming.mapped(partial(_as_chances, strength))
     outgoing = outgoing.mapped(_as_own_chances)
     sent, residual, sends = strength, 0.0, strength > 0

@@ -91,7 +91,7 @@ class Shards(NamedTuple):
 
 
 def dealt_by_row(entries: Columns, spans: list[Span]) -> list[Columns]:
-    """Each shard's entries, out of columns of which the first has the rows."""
+    """Deal some entries out to the shards. The first column has each entry's row."""
     counts = [span.last - span.first for span in spans]
     shard = np.arange(len(spans), dtype=np.min_scalar_type(len(spans))).repeat(counts)
     return deal(entries, shard.take(entries[0]), len(spans))
@@ -123,7 +123,7 @@ def compact(matrix: Csr) -> Csr:
 
 
 def summed(links: Csr, span: Span, label: np.ndarray, size: int) -> Csr:
-    """The flow that a shard has between each two different labels, out of so many."""
+    """Sum a shard's flow between each two different labels. There are `size` labels."""
     row, column = label[span.rows].repeat(np.diff(links.start)), label.take(links.column)
     apart = row != column
     return compact(from_entries(size, row[apart], column[apart], links.value[apart]))
@@ -149,7 +149,7 @@ class ShardedNetwork(NamedTuple):
 
     @property
     def links(self) -> int:
-        """Counted from both their ends."""
+        """The number of links, each of which is counted from both its ends."""
         return int(self.degree.sum(dtype=np.int64))
 
     def score(self, tree: Tree) -> Scored:
@@ -167,7 +167,10 @@ class ShardedNetwork(NamedTuple):
         return ShardedNetwork.of(self.shards.mapped(partial(_relative, strength)))
 
     def contracted(self, label: np.ndarray, height: int) -> "ShardedNetwork":
-        """A node for each uint32 label: a set of nodes at height 0, and else a subtree."""
+        """Make the network that has one node for each uint32 label.
+
+        At height 0 such a node stands for a set of nodes, and higher up for a subtree.
+        """
         visit, surplus = (np.bincount(label, it) for it in (self.flows.visit, self.flows.surplus))
         matrix = sum_of(self.shards.mapped(partial(_contracted, label, len(visit))))
         flows = ([it[span.rows] for span in matrix.spans] for it in (visit, surplus))

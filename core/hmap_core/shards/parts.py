@@ -59,7 +59,7 @@ def _line_up(state: SearchTree, place: np.ndarray) -> None:
 def _dealt(
     home: np.ndarray, cut: Parting, parts: list[int], units: Units, span: Span
 ) -> list[Columns]:
-    """For each part, the shard's links within its regions, and its nodes there with their rows."""
+    """Deal out a shard's nodes, with their rows and their links within regions, to the parts."""
     own, region = home[span.rows], cut.regions()
     receiver = np.where(cut.part < 0, len(parts), np.searchsorted(parts, cut.part)).take(own)
     row, column, value = span.entries(units.links)

@@ -55,7 +55,7 @@ class _Trial:
         self.tracked = math.inf
 
     def run(self, threads: int, report: Callable[[float], None] | None) -> Scored:
-        """First modules, and then rounds over the levels above them, the parts and the nodes."""
+        """Find the first modules, and then run rounds on the levels, the parts and the nodes."""
         network, brief, numbers = self._network, self._brief, self._numbers
         effort = tuning.EFFORTS[brief.settings.effort]
         self._phase("finding the first modules")
@@ -87,7 +87,7 @@ class _Trial:
         return within_one_level(flows, found)
 
     def _first_modules(self) -> Unordered:
-        """Clusters of the nodes, and clusters of those."""
+        """Cluster the nodes, and then cluster those clusters."""
         seen = self._network.relative() if has_sink(self._network.flows) else self._network
         label = clustered(seen, self._brief, self._numbers)
         coarse = seen.contracted(label, 0)

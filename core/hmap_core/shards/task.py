@@ -15,7 +15,7 @@ class Brief(NamedTuple):
     room: int
 
     def run(self, seed: int) -> Run:
-        """The run of one step."""
+        """Make the `Run` for one step, with random numbers from this seed."""
         effort, price = tuning.EFFORTS[self.settings.effort], tuning.PRICE / self.nodes
         return Run(self.settings, effort, random.Random(seed), lambda: None, price)
 

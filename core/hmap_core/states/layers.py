@@ -136,7 +136,8 @@ def _within_reach(
     group: np.ndarray, layer: np.ndarray, chosen: np.ndarray, reach: Reach
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The chosen items by group and layer, and for every item the stretch of those in its reach."""
-    order = chosen[np.argsort(group[chosen], kind="stable")]  # Items come by layer.
+    # The items come ordered by layer, and a stable sort keeps that order within a group.
+    order = chosen[np.argsort(group[chosen], kind="stable")]
     keys = pair_keys(group[order], layer[order])
     first, stop = (keys.searchsorted(pair_keys(group, bound[layer])) for bound in reach)
     return order, first, stop - first

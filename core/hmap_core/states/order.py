@@ -9,7 +9,8 @@ from hmap_core.numbering import distinct_pairs, spans
 
 FOLDS = 5
 _STRETCH = 100  # A longer path is held out in stretches of so many steps.
-_SMOOTHING = tuple(product((0.0, 0.5, 0.9), (0.1, 1.0, 10.0, 1000.0)))  # Discounts and priors.
+# Each pair is a discount and a prior that `_predicted` tries.
+_SMOOTHING = tuple(product((0.0, 0.5, 0.9), (0.1, 1.0, 10.0, 1000.0)))
 _LEAST_SAVING, _LEAST_ERRORS = 0.01, 3
 _PATIENCE = 3  # Memory may skip a step or two, so an order that saves nothing is not the end.
 _HIGHEST = 10
@@ -55,9 +56,10 @@ def best_order(nodes: np.ndarray, lengths: np.ndarray, weight: np.ndarray) -> in
 
 
 def _in_folds(lengths: np.ndarray, weight: np.ndarray) -> tuple[_Steps, np.ndarray]:
-    """The steps, and how often each stretch is seen.
+    """Deal the steps of the paths into folds, and count how often each stretch is seen.
 
-    Whole weights are counts, so each sighting of a path has its own fold. Otherwise a path has one.
+    Whole weights are counts, so each sighting of a path gets its own fold. With other weights, a
+    path lies in one fold.
     """
     pieces = np.where(weight > 0, -(-np.maximum(lengths - 1, 0) // _STRETCH), 0)
     path = np.repeat(np.arange(len(lengths)), pieces)

@@ -8,7 +8,7 @@ import numpy as np
 from hmap_plugins import Hierarchy
 from hmap_plugins.plugin import from_record, merged_states, record_of
 
-# Light enough for black text, and ordered so that neighbours differ.
+# These colours are light enough for black text, and are ordered so that neighbours differ.
 PALETTE = (
     *("#7fb2dc", "#f4b266", "#8cc98a", "#ee9090", "#b7a1d9", "#6fcac5"),
     *("#e8d26b", "#eda6cd", "#c4a48a", "#b5cc6a", "#a3aef0", "#a9e2c3"),

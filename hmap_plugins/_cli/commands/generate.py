@@ -50,7 +50,7 @@ def write_edge_list(network: Network, path: Path) -> None:
 
 
 def _rows(network: Network) -> Iterator[bytes]:
-    """The text in batches, put together by NumPy from each node's zero-padded digits."""
+    """Give the edge list's text in batches, which NumPy builds from each node's digits."""
     size = len(network.nodes)
     digits = np.arange(size).astype(f"S{len(str(size))}")
     linked = np.zeros(size, bool)

@@ -65,7 +65,8 @@ def main(flags: Namespace) -> int:
             (hierarchy, failed), interrupted = _map(flags), False
         except Interrupted as stop:
             hierarchy, failed, interrupted = stop.hierarchy, False, True
-        written = write_outputs(flags, hierarchy)  # Before the client closes, which may fail.
+        # The files are written before the client closes, since closing may fail.
+        written = write_outputs(flags, hierarchy)
         if not flags.quiet:
             say(hierarchy.summary(gain=flags.gain and not interrupted))
             say_row("seed", hierarchy.options["seed"])
@@ -87,7 +88,8 @@ def _check_flags(flags: Namespace) -> None:
     options = checked(SEARCH + FLOW, vars(flags))
     if "shards" in flags:
         _check_for_shards(flags)
-    if "update" not in flags:  # Else the former run's options count too.
+    # An update is checked later, together with the options of the former run.
+    if "update" not in flags:
         check_together(options)
     elif "initial" in flags:
         raise ValueError("give --initial or --update, not both")
@@ -112,7 +114,10 @@ def _check_for_shards(flags: Namespace) -> None:
 
 
 def _sharded_options(flags: Namespace) -> dict[str, Any]:
-    """A flag that names a file for each node is refused before that file is read."""
+    """Check the flags for a search in shards.
+
+    A file for --teleport-to is passed on as "nodes", so that it is refused without being read.
+    """
     landing = {"teleport_to": "nodes"} if isinstance(vars(flags).get("teleport_to"), Path) else {}
     return checked((*SEARCH, SHARDS, *MODEL), vars(flags) | landing)
 
@@ -130,7 +135,7 @@ def _executor(flags: Namespace) -> Iterator[Any]:
 
 
 def _map(flags: Namespace) -> tuple[Hierarchy, bool]:
-    """The result, and whether it lacks the cut that was asked for."""
+    """Run the search. Returns the result, and whether it lacks the cut that was asked for."""
     if "shards" in flags:
         on_read = None if flags.quiet else partial(say_network, "read")
         return searched_in_shards(flags.network, _sharded_options(flags), on_read), False

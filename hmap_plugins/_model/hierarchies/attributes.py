@@ -17,7 +17,7 @@ Columns = dict[str, list[Any]]
 
 
 def graph_columns(record: HierarchyRecord, nodes: NodeSet) -> Columns:
-    """For a graph of the hierarchy's nodes or, if those are states, of their physical nodes."""
+    """Give the attributes for a graph of the hierarchy's nodes, or of their physical nodes."""
     with suppress(*(() if record.states is None else (ValueError,))):
         return columns_of(record, aligned_exactly(nodes, node_set(record), "hierarchy"))
     assert record.states is not None
@@ -26,7 +26,7 @@ def graph_columns(record: HierarchyRecord, nodes: NodeSet) -> Columns:
 
 
 class LayerColumns:
-    """For the graph of each layer. The columns are worked out once, as layers may be many."""
+    """The attributes for each layer's graph. They are computed once, as layers may be many."""
 
     def __init__(self, record: HierarchyRecord, given: Sequence[Hashable]) -> None:
         states = record.states
@@ -51,13 +51,19 @@ class LayerColumns:
 
 
 def _part(record: HierarchyRecord, ids: Sequence[Hashable], origin: Origin) -> NodeSet:
-    """Some layers may have come from files, so all ids but positions may match by their text."""
+    """Give the layers or the physical nodes of a hierarchy, as a set that can be aligned.
+
+    Some layers may have come from files, so any ids other than positions may match by their text.
+    """
     part = node_set(record).part(ids, origin)
     return part if origin.by_position else replace(part, is_untyped=True)
 
 
 def _rows(given: NodeSet, needed: NodeSet, what: str) -> np.ndarray:
-    """Where each given node stands among the needed ones, or -1. None of those may be left."""
+    """Give each given node's position among the needed ones, or -1.
+
+    It is an error if a needed node was not given.
+    """
     rows = aligned(given, needed)
     if len(lacking := np.setdiff1d(np.arange(len(needed.ids)), rows)):
         node = needed.ids[lacking[0]]

@@ -29,7 +29,7 @@ def labelled(tree: Tree, module: np.ndarray) -> np.ndarray:
 
 
 def labels_at(tree: Tree, level: int) -> np.ndarray:
-    """What `Hierarchy.labels` gives."""
+    """Give each node's label at a level, for `Hierarchy.labels`."""
     module, label = modules_at(tree, level), np.zeros(len(tree.parent), np.int64)
     used = labelled(tree, module)
     label[used] = np.arange(len(used))
@@ -71,7 +71,8 @@ _COLUMNS = (
     _Column("level", -1, lambda record, level: labels_at(record.tree, level), "labels"),
     _Column("support", 0.0, _support, "stability"),
     _Column("confidence", 0.0, _confidence, "stability"),
-    _Column("share", 0.0, lambda *_: None),  # Only physical nodes have it: see `physical_columns`.
+    # Only physical nodes have a share, which `physical_columns` fills in.
+    _Column("share", 0.0, lambda *_: None),
 )
 
 
@@ -111,7 +112,7 @@ def columns_of(record: HierarchyRecord, rows: np.ndarray | None = None) -> dict[
 
 
 def id_columns(record: HierarchyRecord) -> dict[str, list[Any]]:
-    """What tells the rows apart: the node, with its side, its layer or its state if it has one."""
+    """Give the columns that tell the rows apart: the node, and any side, layer or state."""
     states = record.states
     if record.side is not None:
         return {"node": own_ids(record.nodes, record.origin), "side": record.side.tolist()}

@@ -9,7 +9,7 @@ GROUPS = or_auto(whole(1))
 
 
 def checked_wanted(given: Wanted, names: tuple[str, ...] = Wanted._fields) -> Wanted:
-    """`names` are the caller's for k and the two sizes."""
+    """Check the arguments of a cut. `names` are what the caller calls k and the two sizes."""
     kinds = GROUPS, whole(1), whole(1)
     k, least, most = (
         optional(kind).check(name, it) for kind, name, it in zip(kinds, names, given, strict=True)
@@ -30,7 +30,7 @@ def check_room(wanted: Wanted, nodes: int) -> None:
 
 
 def check_count(wanted: Wanted, labels: np.ndarray) -> None:
-    """Limits on size may have left another number of groups than was asked for."""
+    """Raise an error if the limits on size have left another number of groups than k."""
     if isinstance(wanted.k, int) and (found := int(labels.max()) + 1) != wanted.k:
         raise ValueError(
             f"found no way along the links to make exactly {wanted.k:,} groups{_of_sizes(wanted)}, "

@@ -51,7 +51,10 @@ def _numbered(earlier: Any, level: int) -> tuple[NodeSet, np.ndarray]:
 
 
 def _number(node: Hashable, label: Any) -> int:
-    """scanpy's labels are numbers as text, and -1 marks a node without a module."""
+    """Read a node's former label as a number.
+
+    scanpy's labels are numbers as text, and -1 marks a node without a module.
+    """
     is_whole = isinstance(label, Integral) or (isinstance(label, str) and label.isdecimal())
     if is_whole and abs(int(label)) < 2**62:
         return max(int(label), -1)

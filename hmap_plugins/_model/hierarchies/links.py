@@ -19,7 +19,7 @@ _ROUNDING = 1e-8
 
 
 def links_in(record: HierarchyRecord, module: int, depth: int) -> list[tuple[Any, Any, float]]:
-    """What `Hierarchy.links` gives, for a module at a depth."""
+    """List the links between the children of a module at a depth, for `Hierarchy.links`."""
     tree, names = record.tree, record.nodes
     if not tree.children(module):
         refuse_if_sharded(record, "links() of a finest module")

@@ -21,7 +21,8 @@ def tree_of_paths(nodes: Sequence[Hashable], entries: list[Any]) -> Tree:
     """
     _check_count(nodes, entries)
     if all(isinstance(entry, str) and _PATH_TEXT.fullmatch(entry) for entry in entries):
-        entries = [entry.split(":") for entry in entries]  # The `hmap_path` attribute.
+        # These paths are text, as in the attribute `hmap_path`.
+        entries = [entry.split(":") for entry in entries]
     paths = list(map(as_path, nodes, entries))
     distinct = list(dict.fromkeys(paths))
     for path in distinct:

@@ -23,11 +23,12 @@ from hmap_plugins._model.networks.nodes import Origin, States
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_ROUNDING = 1e-9  # Of a visit rate. What the arcs leave unexplained beyond this is a self-loop.
+# If the arcs leave more than this share of a visit rate unexplained, the rest is a self-loop.
+_ROUNDING = 1e-9
 
 
 def memberships(record: HierarchyRecord, level: int) -> csr_array:
-    """What `Hierarchy.memberships` gives."""
+    """Give the matrix of each node's share in each module, for `Hierarchy.memberships`."""
     from scipy.sparse import csr_array
 
     labels, states = labels_at(record.tree, level), record.states
@@ -49,10 +50,10 @@ def overlapping(tree: Tree, states: States) -> int:
 
 
 def physical_columns(record: HierarchyRecord, rows: np.ndarray) -> dict[str, list[Any]]:
-    """`columns_of` for physical nodes: all their flow, their main module, and its share.
+    """Give the columns for physical nodes: their whole flow, their main module, and its share.
 
-    The main module is the top one with most of a node's flow, within that the submodule with
-    most, and so on.
+    The main module is the top one with most of a node's flow, within that the submodule with most,
+    and so on.
     """
     assert record.states is not None
     node, count = record.states.node.astype(np.int64), len(record.states.nodes)
@@ -123,7 +124,7 @@ def _shares(node: np.ndarray, flow: np.ndarray) -> np.ndarray:
 
 
 def _link_ends(record: HierarchyRecord) -> Arcs:
-    """Each arc from both its ends, and each node to itself with what its self-loops carry."""
+    """List each arc from both its ends, and give each node an arc with the flow of its loops."""
     refuse_if_sharded(record, "memberships()")
     arcs, size = node_arcs(record), len(record.nodes)
     if arcs is None:

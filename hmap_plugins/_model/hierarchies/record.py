@@ -140,7 +140,8 @@ def recipe_of(record: HierarchyRecord) -> dict[str, Any]:
     recipe = record.recipe
     if recipe is None:  # An older file tells only what the weights were called, and the direction.
         is_layered = record.states is not None and record.states.layers is not None
-        name = record.origin.weight_name or "weight"  # "column 3" in a table without a header.
+        # In a table without a header, the weights have a name such as "column 3".
+        name = record.origin.weight_name or "weight"
         recipe = {
             "weight": name.removeprefix("column "),
             "directed": None if is_layered else record.directed,  # Relaxing always has a direction.

@@ -199,7 +199,7 @@ def _against(bits: float, one_level: float | None) -> str:
 def _remark(record: HierarchyRecord) -> str:
     if record.interrupted:
         return "The search was interrupted: this is the best tree that it had found."
-    if record.codelength is None:  # Only a tree, which may have come without its flow.
+    if record.codelength is None:  # The file held only a tree, and perhaps not even the flow.
         return ""
     visited = record.tree.home[record.flow > 0]
     if len(record.nodes) > 1 and not len(visited):

@@ -119,7 +119,7 @@ def _factors(given: Sequence[Any], layers: Sequence[Hashable]) -> np.ndarray:
 
 
 def _with_factors(network: Network, factors: np.ndarray, layer: np.ndarray) -> Network:
-    """A link between two layers keeps its weight."""
+    """Multiply each layer's weights by its factor. A link between two layers keeps its weight."""
     with np.errstate(over="ignore"), blaming(f"with {LAYER_WEIGHTS}, "):
         factor = np.where(layer[0] == layer[-1], factors[layer[0]], 1)
         return network._weighted(network._weights() * factor)
@@ -237,7 +237,7 @@ class _Inter(NamedTuple):
 
 
 def _checked_inter(rows: Sequence[Sequence[Any]], layers: NodeSet, nodes: NodeSet) -> _Inter:
-    """A row without a weight weighs 1."""
+    """Check the rows of `inter`, and find their layers and nodes. The default weight is 1."""
     rows = [_row(at, row) for at, row in enumerate(rows)]
     first, node, second, weights = ([row[at] for row in rows] for at in range(4))
     weight = checked_weights(weights, len(rows), "row", "row {} of inter".format)

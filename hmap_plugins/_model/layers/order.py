@@ -32,7 +32,8 @@ def ordered_layers(values: np.ndarray, place: Place) -> tuple[tuple[Hashable, ..
         distinct, position = np.unique(values, return_inverse=True)
         whole = (distinct == np.floor(distinct)).all()
         return tuple(map(int if whole else float, distinct.tolist())), position
-    if values.dtype.kind in "Mm":  # With more digits, NumPy would give integers.
+    # NumPy would turn times that are finer than microseconds into integers.
+    if values.dtype.kind in "Mm":
         values = values.astype(f"{values.dtype.kind}8[us]")
     layers, position = numbered_ids(values.tolist())
     if (edge := first_missing([None if it == "" else it for it in layers], position)) is not None:
@@ -64,7 +65,7 @@ def _rising(layers: Sequence[Any]) -> list[int] | None:
 
 
 class Windows(NamedTuple):
-    """Each time's window, when window 0 begins, and the `origin` option that says so."""
+    """The window of each time, the start of window 0, and the `origin` option for that start."""
 
     number: np.ndarray
     start: float

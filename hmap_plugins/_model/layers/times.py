@@ -14,12 +14,12 @@ from hmap_plugins._model.networks.ids import numbered_ids
 from hmap_plugins._model.notices import warn
 from hmap_plugins._model.options.advice import Advice, InputError, spelled
 
-Place = Callable[[int], str]  # From an edge's position to its name.
+Place = Callable[[int], str]  # This names the edge at a position, for a message.
 
 # How many of each unit there are in a second.
 _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _UNIT_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_UNIX_SECONDS = 3e8, 2.5e9  # From 1980 to 2050.
+_UNIX_SECONDS = 3e8, 2.5e9  # These Unix times run from about 1980 to 2050.
 # The step in seconds of a date such as 20240130, by its number of digits.
 _COMPACT_STEPS = {8: 86_400, 12: 60, 14: 1}
 _MONTHS = (

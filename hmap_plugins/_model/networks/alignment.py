@@ -148,7 +148,7 @@ def _best_form(own: NodeSet, other: NodeSet, as_text: bool) -> np.ndarray:
 
 
 def _forms(own: NodeSet, other: NodeSet) -> Iterator[tuple[Sequence, Sequence, bool]]:
-    """The keys of both sets, and whether they are pairs of a side and an id."""
+    """Yield each form of the two sets' ids, and whether its ids are pairs of a side and an id."""
     positional = own.origin.by_position + other.origin.by_position
     if own.side is None or other.side is None:
         yield own.ids, other.ids, False
@@ -172,16 +172,17 @@ def _texts(keys: Sequence, with_sides: bool) -> list[Hashable]:
 
 
 def _moves_a_position(own: NodeSet, other: NodeSet, rows: np.ndarray) -> bool:
-    """Whether matching by position would give something else. One set is known by position."""
+    """Whether `rows` differs from a matching by position. One set has only positions as ids."""
     places = [np.flatnonzero(rows >= 0), rows[rows >= 0]]
     for at, nodes in enumerate((own, other)):
-        if nodes.origin.by_position and not isinstance(nodes.ids, range):  # Physical nodes.
+        # The ids of physical nodes are positions, but need not be in order.
+        if nodes.origin.by_position and not isinstance(nodes.ids, range):
             places[at] = np.asarray(nodes.ids)[places[at]]
     return not np.array_equal(places[0], places[1])
 
 
 def _fit_by_position(own: NodeSet, other: NodeSet, rows: np.ndarray) -> bool:
-    """Whether the two have the same links by position, and other links as they were matched."""
+    """Whether the links of the two sets agree by position, but disagree if matched by `rows`."""
     if not _count(rows) == len(own.ids) == len(other.ids):
         return False
     if (ours := own.links()) is None or (theirs := other.links()) is None:

@@ -27,7 +27,7 @@ def numbered_ids(values: Sequence[Hashable]) -> tuple[list[Any], np.ndarray]:
 
 
 def first_missing(ids: Sequence[Hashable], places: np.ndarray) -> int | None:
-    """Of values that `numbered_ids` has numbered, the position of the first None or NaN."""
+    """Find the first None or NaN among values that `numbered_ids` has numbered."""
     gap = next((at for at, it in enumerate(ids) if is_missing(it)), None)
     return None if gap is None else int(np.argmax(places == gap))
 
@@ -63,7 +63,7 @@ def _as_ends(values: Any, role: str) -> np.ndarray:
         issubclass(kind, Integral | float | np.floating) for kind in set(map(type, ends))
     ):
         ends = np.array(ends.tolist())
-        if ends.dtype == object:  # Beyond 64 bits.
+        if ends.dtype == object:  # Some number does not fit in 64 bits.
             edge = int(np.argmax(np.abs(ends) >= 2**63))
             raise ValueError(f"edge {edge} has {role} {ends[edge]}, which is out of range")
     if ends.dtype.kind == "f":
@@ -74,7 +74,7 @@ def _as_ends(values: Any, role: str) -> np.ndarray:
 
 
 def checked_nodes(nodes: int | Iterable[Hashable]) -> Sequence[Hashable]:
-    """Distinct node ids, or their number, as a tuple or a range."""
+    """Check that `nodes` are distinct ids or a number of nodes, and give a tuple or a range."""
     if isinstance(nodes, bool) or not isinstance(nodes, int | np.integer | Iterable):
         raise TypeError(f"nodes must be the node ids or their number, got {nodes!r}")
     if isinstance(nodes, int | np.integer):

@@ -89,7 +89,7 @@ def warn_if_shuffled(weights: Any) -> None:
 
 
 def _differs_by_id(series: Any, ids: Sequence[Hashable]) -> bool:
-    """Whether the ids are a Series' positions, in an order that gives other values."""
+    """Whether the ids are the positions of a Series, but in an order that changes its values."""
     if len(ids) != len(series) or set(ids) != set(range(len(ids))):
         return False
     return not series.reindex(list(ids)).reset_index(drop=True).equals(series)

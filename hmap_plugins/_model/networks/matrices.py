@@ -63,7 +63,7 @@ def _folded(arcs: Network, keep_weights: bool) -> Network:
 
     nodes = arcs.nodes
     matrix = from_entries(len(nodes), arcs._source, arcs._target, arcs._weights())
-    if np.isinf(matrix.value).any():  # Repeated entries whose sum overflows.
+    if np.isinf(matrix.value).any():  # The sum of some repeated entries has overflowed.
         return _folded(arcs._weighted(arcs._weights() / 2.0**64), keep_weights)
     del arcs  # Keeping the arcs would make this the peak of a run's memory.
     row, column, weight = matrix.rows(), matrix.column, matrix.value

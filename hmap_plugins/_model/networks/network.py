@@ -38,9 +38,11 @@ _FOR_LAYERS = (INTER, LAYER_WEIGHTS, *COUPLING, *GRAPH)
 
 
 class Layering(NamedTuple):
-    """Each edge's layer or time; or, with `layers`, its position in those. `inter` couples them.
+    """The layers of a network's edges, before the network becomes one of states.
 
-    With `of_target`, edges may end in another layer. `place` names an edge by its row in a file.
+    `of_edge` has each edge's layer or time. If there are `layers`, it has positions among those
+    instead. `inter` couples the layers, and with `of_target` an edge may end in another layer.
+    `place` names an edge by its row in a file.
     """
 
     of_edge: np.ndarray
@@ -79,9 +81,10 @@ class Network:
     _weight: np.ndarray | None
     _origin: Origin = field(default_factory=Origin)
     _states: States | None = None
-    _layering: Layering | None = None  # Only on its way from a plugin to becoming states.
-    _side: np.ndarray | None = None  # In two modes, 0 or 1 for each node.
-    _recipe: Mapping[str, Any] = field(default_factory=dict)  # The options that made it.
+    # A network has this only between leaving a plugin and becoming a network of states.
+    _layering: Layering | None = None
+    _side: np.ndarray | None = None  # In two modes, each node has the side 0 or 1.
+    _recipe: Mapping[str, Any] = field(default_factory=dict)  # These options made the network.
 
     @classmethod
     def from_edges(

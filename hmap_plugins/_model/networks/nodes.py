@@ -146,7 +146,7 @@ class States:
 
 
 def tidied(states: States) -> States:
-    """With only the physical nodes that have states, by first appearance."""
+    """Keep only the physical nodes that have states, in the order of their first appearance."""
     first, node = by_appearance(states.node)
     kept, origin = states.node[first], states.origin
     names = origin.names and [origin.names[at] for at in kept.tolist()]
@@ -165,7 +165,7 @@ def shared_nodes(states: States | None) -> np.ndarray | None:
 
 
 def counted_nodes(nodes: Sequence[Hashable], states: States | None, side: np.ndarray | None) -> str:
-    """Such as "6 nodes", or "9 states of 6 nodes in 2 layers"."""
+    """Count the nodes in words, such as "6 nodes" or "9 states of 6 nodes in 2 layers"."""
     if side is not None:
         return "{:,} nodes in two modes ({:,} and {:,})".format(
             len(nodes), *np.bincount(side, None, 2)
@@ -177,7 +177,7 @@ def counted_nodes(nodes: Sequence[Hashable], states: States | None, side: np.nda
 
 
 class Sides(NamedTuple):
-    """The nodes and their sides. Where they are pairs (side, id), `names` has ids."""
+    """The nodes and their sides. If the nodes are pairs (side, id), `names` has the ids."""
 
     nodes: Sequence[Hashable]
     side: np.ndarray
@@ -198,7 +198,7 @@ def split(
 
 
 def of_axes(matrix: Any, rows: int, columns: int) -> Sides:
-    """A matrix's rows and columns: by their labels if it is a frame with any, else by number."""
+    """Make nodes of a matrix's rows and columns. They are numbered, unless a frame labels them."""
     if is_instance(matrix, "pandas", "DataFrame"):
         labels = matrix.index.tolist(), matrix.columns.tolist()
         if labels != (list(range(rows)), list(range(columns))):
@@ -243,7 +243,7 @@ def check_crossing(
 
 
 def paired(ids: Sequence[Hashable], side: np.ndarray) -> Sides:
-    """The ids, which are distinct on each side, as pairs if any is on both."""
+    """Make the nodes of two modes. If any id is on both sides, all become pairs (side, id)."""
     if isinstance(ids, range) or len(set(ids)) == len(ids):
         return Sides(ids, side)
     return Sides(tuple(zip(side.tolist(), ids, strict=True)), side, tuple(map(str, ids)))

@@ -55,7 +55,10 @@ class InputError(ValueError):
 
 
 def with_advice(cause: str, advice: Sequence[Advice]) -> str:
-    """A message. Of more than three pieces of advice, each after the first has its own line."""
+    """Make one message of a cause and its advice.
+
+    If there are more than three pieces of advice, each after the first gets a line of its own.
+    """
     told = (";\n    " if len(advice) > 3 else "; ").join(map(str, advice))
     return f"{cause}; {told}" if told else cause
 
@@ -82,5 +85,5 @@ def spelled(*names: str, **values: Any) -> str:
 
 
 def _shown(value: Any) -> str:
-    """A list with a value for each node is too long to show, and is empty if it was not saved."""
+    """Show an option's value, or "..." for a list that is too long or that was not saved."""
     return text if len(text := repr(value)) < 80 and text != "()" else "..."

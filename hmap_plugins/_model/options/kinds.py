@@ -75,7 +75,7 @@ def positive(most: float, metavar: str) -> Kind:
 
 
 def in_seconds(kind: Kind) -> Kind:
-    """The same, or a timedelta."""
+    """A value of that kind, or a timedelta, which becomes a number of seconds."""
 
     def check(name: str, value: Any) -> Any:
         if is_instance(value, "numpy", "timedelta64"):
@@ -119,7 +119,7 @@ def unchecked(python: str, metavar: str | None, parse: Callable[[str], Any] = st
 
 
 def optional(kind: Kind) -> Kind:
-    """The same, or None."""
+    """A value of that kind, or None."""
     return kind._replace(check=lambda name, it: None if it is None else kind.check(name, it))
 
 
@@ -209,7 +209,7 @@ def _factors_as_text(factors: Any) -> str:
 
 
 def _column(name: str, column: Any) -> str | None:
-    """pandas gives columns without names the labels 0, 1, 2, which count as their names."""
+    """Check a column's name. pandas labels unnamed columns 0, 1, 2, so numbers count as names."""
     is_number = isinstance(column, Integral) and not isinstance(column, bool)
     return str(column) if is_number else text("").check(name, column)
 

@@ -52,7 +52,7 @@ class Option(NamedTuple):
 
 
 def checked(options: Iterable[Option], values: Mapping[str, Any]) -> dict[str, Any]:
-    """Each option's value, or else its default, in plain form. Other values are left out."""
+    """Check each option's value or default, and give it in plain form. Other values are dropped."""
     return {
         it.name: it.kind.check(as_typed(it.name), values.get(it.name, it.default)) for it in options
     }
@@ -61,7 +61,7 @@ def checked(options: Iterable[Option], values: Mapping[str, Any]) -> dict[str, A
 def checked_keywords(
     function: str, options: Sequence[Option], given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """`checked`, for a function's `**options`, which may hold no other name."""
+    """Do what `checked` does for a function's `**options`, and refuse any unknown name."""
     refuse_unknown(function, options, given)
     return checked(options, given)
 
@@ -91,7 +91,7 @@ def documented(options: Sequence[Option]) -> Callable[[F], F]:
                 inspect.Parameter(it.name, last.KEYWORD_ONLY, default=it.default) for it in options
             )
             vars(function)["__signature__"] = signature.replace(parameters=own)
-        if function.__doc__:  # `python -OO` drops it.
+        if function.__doc__:  # Under `python -OO`, there are no docstrings.
             above, below = function.__doc__.split("{options}")
             margin = above.rpartition("\n")[2]
             entries = textwrap.indent("\n".join(map(_entry, options)), margin)

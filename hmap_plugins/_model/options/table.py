@@ -18,7 +18,7 @@ _EXPONENT = real(-10, 10)
 _HIGHEST_ORDER = 1_000
 # A shuffle takes a task for each pair of shards.
 _MOST_SHARDS = 10_000
-# No run of so many ends, but people ask for a billion in order to stop it with Ctrl-C.
+# A billion trials would never end, but people ask for that many and then press Ctrl-C.
 RUNS = whole(1, 1_000_000_000)
 
 _WEIGHT = Option(
@@ -158,7 +158,7 @@ LAYER_WEIGHTS = Option(
 
 LAYERS = (*LAYER_COLUMNS, LAYER_WEIGHTS, *COUPLING)
 
-# What only a file can be asked.
+# These options apply only to a file.
 FILE = (
     Option(
         "format",
@@ -283,10 +283,10 @@ FLOW = (
     METADATA_RATE,
 )
 
-# All that decides which network an input becomes.
+# These options decide which network an input becomes.
 INPUT = (*GRAPH, TWO_MODE, *ENDS, *LAYERS, INTER, *FILE)
 
-# What `partition`, `evaluate` and `codelength` share.
+# `partition`, `evaluate` and `codelength` share these options.
 MODEL = (*FLOW, *INPUT)
 
 PROGRESS = Option(

@@ -70,7 +70,7 @@ def parts_of(table: Any) -> list[Any]:
 def read_parts(
     cluster: DaskCluster, table: Any, parts: list[Any], options: Mapping[str, Any]
 ) -> ReadTable:
-    """The first part that has rows settles the columns, and all later ones must agree with it."""
+    """Read all the parts. The first one with rows settles the columns, and the rest must agree."""
     folder = Path(table).absolute() if isinstance(table, str | os.PathLike) else None
     names = [str(it) if folder else f"partition {at}" for at, it in enumerate(parts)]
 

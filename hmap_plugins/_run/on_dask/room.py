@@ -25,7 +25,7 @@ _AMPLE = 3  # The advised number of shards leaves this many times the room that 
 _CROWDED = 0.7  # At this share of a worker's memory, Dask spills all that it can.
 _SECONDS_BETWEEN_LOOKS, _SECONDS_TO_ANSWER = 1, 3
 _LOOKS_AT_A_STANDSTILL = 10
-_NEARLY_FULL = 50_000_000  # Bytes left on a disk.
+_NEARLY_FULL = 50_000_000  # A disk with fewer free bytes than this counts as full.
 
 
 class _State(NamedTuple):
@@ -102,7 +102,7 @@ def check_fit(
     name: Callable[[int], Hashable],
     workers: list[tuple[float, int]],
 ) -> None:
-    """`Room.check_shards`, given each worker's memory and threads."""
+    """Do the work of `Room.check_shards`, given each worker's memory and threads."""
     memory = min(((it - _BYTES_AT_REST) / threads for it, threads in workers), default=math.inf)
     room = int(min((memory - _BYTES_PER_NODE * len(degree)) / _BYTES_PER_LINK, MAX_EDGES))
     more_memory = "give the workers more memory, or fewer threads"

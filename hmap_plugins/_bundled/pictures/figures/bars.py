@@ -46,7 +46,7 @@ def bar_rows(scene: Scene) -> list[list[Bar]]:
 
 
 def draw_bars(scene: Scene, text: Typesetter, width: float, height: float) -> None:
-    """Fill axes of a size in points."""
+    """Draw the bars in axes whose width and height are given in points."""
     rows, captions = bar_rows(scene), _captions(scene)
     margin = max(text.extent(caption)[0] for caption in captions[: len(rows)]) + text.size
     margin = margin if margin < width / 3 else 0.0
@@ -87,7 +87,7 @@ def _captions(scene: Scene) -> list[list[Line]]:
 
 
 def _label(scene: Scene, piece: Piece, text: Typesetter, room: float, most: int) -> list[Line]:
-    """As much of a bar's name, share and number of submodules as fits."""
+    """Make a bar's label from as much of its name, share and number of submodules as fits."""
     if room < text.size / 2:
         return []
     names = [SEPARATOR.join(piece.names[:count]) for count in (2, 1)]

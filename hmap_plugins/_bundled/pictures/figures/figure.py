@@ -21,7 +21,7 @@ from hmap_plugins.plugin import warn
 
 _PAINTERS = {"bars": draw_bars, "map": draw_map, "layers": draw_layers}
 _USUAL = ["bars", "map"]
-_WIDTH, _MARGIN, _HEIGHTS = 640, 10, {"map": 370, "layers": 200}  # In points.
+_WIDTH, _MARGIN, _HEIGHTS = 640, 10, {"map": 370, "layers": 200}  # These sizes are in points.
 # Text stays text that can be searched and edited, and one hierarchy always gives one file.
 _FILE_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "0"}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}

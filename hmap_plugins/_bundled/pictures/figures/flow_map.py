@@ -18,11 +18,11 @@ _HEED_OTHER = 0.12
 # The bends to try, best first. An arrow keeps to its right, away from the arrow that goes back.
 _ARROW_BENDS = (0.13, 0.2, 0.07, 0.28, 0.36)
 _LINE_BENDS = (0.05, -0.05, 0.13, -0.13, 0.22, -0.22, 0.32, -0.32)
-_LONGEST_NAME = 15  # In units of the font size.
+_LONGEST_NAME = 15  # This width is in units of the font size.
 
 
 def draw_map(scene: Scene, text: Typesetter, width: float, height: float) -> None:
-    """Fill axes of a size in points."""
+    """Draw the map in axes whose width and height are given in points."""
     flows, directed = _flows(scene), scene.outline.record.directed is not False
     flows = flows if directed else np.triu(flows + flows.T)
     # "Other" is linked to everything, which says little: its links must not shape the map.

@@ -26,12 +26,12 @@ class _Layered(NamedTuple):
 
 
 def has_layers(scene: Scene) -> bool:
-    """Whether there is anything to draw."""
+    """Whether the scene has any layers to draw."""
     return _layered(scene) is not None
 
 
 def draw_layers(scene: Scene, text: Typesetter, width: float, height: float) -> None:
-    """Fill axes of a size in points."""
+    """Draw the stacks in axes whose width and height are given in points."""
     states = _layered(scene)
     assert states is not None
     shares, slot = _shares(scene, states), _slots(states.layers)

@@ -118,6 +118,6 @@ def _has(file: str, letter: str) -> bool:
 
 
 def _printable(text: str) -> str:
-    """One line, without the control characters that SVG forbids and fonts lack."""
+    """Give a text as one line, without the control characters that SVG forbids and fonts lack."""
     hidden = ("Cc", "Cn", "Cs", "Zl", "Zp")
     return "".join(" " if unicodedata.category(c) in hidden else c for c in text[:_LONGEST])

@@ -93,7 +93,7 @@ def _view(outline: Outline) -> dict[str, Any]:
 
 
 def _stability(outline: Outline) -> dict[str, Any] | None:
-    """In hundredths: each module's support, and each node's confidence in its finest module."""
+    """Give each module's support, and each node's confidence in its finest module, in percent."""
     if outline.record.stability is None:
         return None
     shares = outline.record.stability.support, outline.hierarchy.confidence(-1)[outline.order]
@@ -102,7 +102,7 @@ def _stability(outline: Outline) -> dict[str, Any] | None:
 
 
 def _rounded(flows: np.ndarray) -> list[float]:
-    """Six significant digits, which keeps the page small."""
+    """Round the flows to six significant digits, which keeps the page small."""
     return [float(f"{flow:.6g}") for flow in flows.tolist()]
 
 

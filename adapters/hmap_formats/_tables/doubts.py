@@ -154,11 +154,14 @@ def _counts(table: GridTable, exactly: bool) -> bool:
     if not sizes or not (stands_out or (len(set(sizes)) == 1 and len(below) > 2 and not descends)):
         return stands_out and not exactly
     nodes, ends = table.pair(0, 1)
-    rows, used = ends.shape[1] - 1, np.flatnonzero(np.bincount(ends[:, 1:].ravel()))
+    rows = ends.shape[1] - 1
+    if rows not in (edges, 2 * edges) and not (stands_out and len(sizes) == 2):
+        return False  # Most files end here, before the costly count of their nodes.
+    used = np.flatnonzero(np.bincount(ends[:, 1:].ravel()))
     if exactly:
         return rows == edges and sizes == [len(used)] and len(first) == table.width
     if stands_out:
-        return sum(sizes) >= len(used) and (rows in (edges, 2 * edges) or len(sizes) == 2)
+        return sum(sizes) >= len(used)
     if len(used) == sizes[0]:
         return rows == edges or (rows == 2 * edges and edges > FEW_ROWS)
     highest = value(nodes[used[-1]]) if len(used) else np.nan

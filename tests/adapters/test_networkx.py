@@ -46,6 +46,7 @@ def listed(G, weights=None):
 
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 @pytest.mark.parametrize("kind", CLASSES)
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_every_class_and_view_converts_as_its_edge_list_says(kind, view):
     G = view(mixed_graph(kind))
     per_edge = list(range(1, len(list(G.edges)) + 1))
@@ -95,6 +96,8 @@ def test_communities_are_a_two_level_search():
 
 
 @pytest.mark.parametrize("kind", CLASSES)
+@pytest.mark.filterwarnings("ignore:.*has no effect")
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_the_functions_agree_with_partition_and_leave_the_graph_unchanged(kind):
     G = mixed_graph(kind)
     before, options = copy.deepcopy(G), {"seed": 4, "weight": None}
@@ -110,6 +113,7 @@ def test_the_functions_agree_with_partition_and_leave_the_graph_unchanged(kind):
 
 @pytest.mark.parametrize("kind", CLASSES)
 @pytest.mark.parametrize("teleportation", [0, 0.15, 1])
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_map_equation_follows_the_definition(kind, teleportation):
     G = mixed_graph(kind)
     flows = slow_flow(listed(G), teleportation=max(teleportation, 1e-9))

@@ -26,6 +26,7 @@ BIADJACENCY[0, 7] = 0.5
     "form", [sparse.csr_matrix, sparse.csr_array, sparse.lil_matrix, sparse.coo_array, np.array]
 )
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_any_matrix_gives_the_tree_that_partition_gives(kind, form, directed):
     network = random_network(1, directed=directed)
     options = {"trials": 2, "markov_time": 0.8, "teleportation": 0.3, "effort": "fast"}

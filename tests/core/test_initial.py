@@ -44,6 +44,7 @@ def test_an_odd_start_gives_a_valid_tree_no_longer_than_itself(start, directed, 
 
 @pytest.mark.parametrize("max_depth", [None, 2, 3])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_a_start_better_than_a_quick_search_is_not_lost(max_depth, seed):
     network = random_network(seed, 500, 2000, directed=seed % 2 == 1)
     care = {"effort": "thorough", "dissolve": True, "trials": 4}

@@ -91,6 +91,7 @@ def oracle(shared):
 
 @pytest.mark.parametrize("name", ["celegansneural", "polblogs", "power", "usairport500"])
 @pytest.mark.parametrize(("teleport_to", "teleportation"), [("links", 0.15), ("nodes", 0.3)])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_real_networks_score_as_the_oracle_says(oracle, shared, name, teleport_to, teleportation):
     given = oracle.load(shared(f"networks/{name}.txt.gz"))
     options = {"teleport_to": teleport_to, "teleportation": teleportation}

@@ -84,6 +84,7 @@ def test_the_flow_is_that_in_memory(directed, model):
 
 @pytest.mark.filterwarnings("ignore:the power iteration")
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_any_network_gets_a_valid_tree_with_its_exact_codelength(seed):
     rng = np.random.default_rng(seed)
     nodes = int(rng.choice([2, 3, 5, 30, 200, 500]))

@@ -11,6 +11,7 @@ from rules import assert_valid
 @pytest.mark.parametrize("effort", ["fast", "normal", "thorough"])
 @pytest.mark.parametrize("max_depth", [None, 2, 3, 4])
 @pytest.mark.parametrize("dissolve", [False, True])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_every_search_option_gives_valid_trees(effort, max_depth, dissolve):
     depths = set()
     for seed, (nodes, edges) in enumerate([(6, 5), (12, 60), (60, 70), (900, 1800)] * 2):
@@ -38,6 +39,7 @@ def test_every_search_option_gives_valid_trees(effort, max_depth, dissolve):
     ids=lambda options: " ".join(f"{name}={str(value)[:7]}" for name, value in options.items()),
 )
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_every_flow_option_gives_valid_trees(options, directed):
     for seed in range(4):
         network = random_network(seed, 150, 400, directed)

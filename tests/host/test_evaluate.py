@@ -17,6 +17,7 @@ def random_paths(seed, nodes=40):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_a_given_tree_is_kept_and_gets_the_slow_scorers_figures(seed, directed):
     network, paths = random_network(seed, directed=directed), random_paths(seed)
     h = hmap.evaluate(network, paths, teleportation=0.3, markov_time=2)

@@ -196,6 +196,8 @@ class TestMatchingALoadedHierarchy:
             [(0, 1), 2.5, None, "x", b"y", 7],
         ],
     )
+    @pytest.mark.filterwarnings("ignore:.*look alike")
+    @pytest.mark.filterwarnings("ignore:.*looks like a missing value")
     def test_the_order_of_the_nodes_does_not_matter(self, tmp_path, suffix, ids):
         hmap.partition(triangles(ids), seed=1).write(path := tmp_path / f"map{suffix}")
         assert hmap.codelength(triangles(ids, [3, 0, 5, 1, 4, 2]), path) == RIGHT
@@ -213,6 +215,7 @@ class TestMatchingALoadedHierarchy:
         with pytest.raises(ValueError, match="named 'X' in the graph but 'c'"):
             hmap.codelength(pajek(tmp_path / "b.net", "abcabX"), path)
 
+    @pytest.mark.filterwarnings("ignore:.*look alike")
     def test_ids_that_print_alike_are_told_apart(self, tmp_path, suffix):
         network = triangles([1, 2, 3, "1", "2", "3"])
         hmap.partition(network, seed=1).write(path := tmp_path / f"map{suffix}")

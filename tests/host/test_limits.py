@@ -143,6 +143,7 @@ def test_a_small_workbook_of_too_many_cells(tmp_path, name):
     ],
     ids=["ods", "xlsx", "xlsb"],
 )
+@pytest.mark.subprocess
 def test_empty_cells_that_only_have_a_format_do_not_count(tmp_path, name, data):
     pytest.importorskip("python_calamine")
     (tmp_path / name).write_bytes(data)

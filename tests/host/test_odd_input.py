@@ -125,6 +125,7 @@ def test_booleans_and_ignored_weights_count_as_one():
 
 
 @pytest.mark.parametrize("writeable", [True, False])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_the_callers_arrays_are_neither_changed_nor_kept(writeable):
     # Each array has the type that is used inside, so that no conversion makes a copy by luck.
     ends = np.array([[2, 0, 1, 1, 3, 2], [0, 1, 2, 2, 0, 3]], np.uint32)

@@ -99,6 +99,7 @@ class TestExchange:
         assert sorted(row[4:] for row in rows[0]) == sorted(row[4:] for row in rows[1])
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like a missing value")
 def test_infomap_reads_our_escaped_names(tmp_path):
     source = tmp_path / "links.txt"
     source.write_text("1 2\n2 3\n3 1\n3 4\n4 5\n5 6\n6 4\n")

@@ -22,6 +22,7 @@ def without_edges(nodes):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_every_field_comes_back(tmp_path, directed):
     network = random_network(2, nodes=200, edges=500, directed=directed)
     options = {"teleport_to": np.arange(200), "markov_time": 0.9, "seed": 2**70, "trials": 3}
@@ -48,6 +49,7 @@ def test_the_file_is_strict_json_and_keeps_what_the_input_said_but_its_path(tmp_
     assert (tmp_path / "b.json").read_text() == text
 
 
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_node_ids_come_back_equal_and_of_their_type(tmp_path):
     nodes = [
         *(7, "7", 10**30, -2.0, float("inf"), True, None, b"\xff", 1 + 2j),

@@ -175,6 +175,7 @@ def newick_leaves(text):
     return leaves
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like a missing value")
 def test_newick_holds_names_paths_and_flows(named, uneven, tmp_path):
     for h in (named, uneven):
         h.write(tmp_path / "a.nwk")

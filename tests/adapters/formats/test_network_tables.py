@@ -118,6 +118,7 @@ def test_standard_input(monkeypatch):
         ("# n=5 directed=0 weighted=0\n3 1\n", range(5)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_ids_are_kept_as_written(read, text, nodes):
     assert read(text).nodes == nodes
 
@@ -307,6 +308,7 @@ def random_table(rng):
     return "\n".join(lines) + rng.choice(["", "\n"])
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like a missing value")
 def test_the_fast_path_agrees_with_reading_row_by_row(read, monkeypatch):
     def outcome(text):
         try:

@@ -74,13 +74,13 @@ def aligned(own: NodeSet, other: NodeSet) -> np.ndarray:
     for fault, is_whole in reversed(faults):
         if not _count(best) or (is_whole and _count(best) < len(own.ids)):
             raise ValueError(
-                f"{fault}; save the hierarchy as .json, which keeps the ids as they are"
+                f"{fault}; save the original result as .json, which keeps the ids as they are"
             )
     if matches and _count(matches[-1]) == _count(best) and (differs := matches[-1] != best).any():
         raise ValueError(
             "the hierarchy's numbers fit both the graph's labels and its ids, which differ at "
-            f"node {own.ids[int(differs.argmax())]!r}; save the hierarchy as .tree or .json, which "
-            "keep the nodes' names"
+            f"node {own.ids[int(differs.argmax())]!r}; save the original result as .tree or "
+            ".json, which keep the nodes' names"
         )
     return best
 

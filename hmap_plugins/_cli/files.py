@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hmap_core.wanted import Wanted
+from hmap_core.groups.wanted import Wanted
 from hmap_plugins._cli.console import complain, explain
 from hmap_plugins._cli.parser import given
 from hmap_plugins._hooks.atomic import check_writable

@@ -9,8 +9,8 @@ import numpy as np
 from hmap_core.assembly import from_entries, symmetrised
 from hmap_core.codelength import score
 from hmap_core.flow import FlowNetwork
-from hmap_core.merges.forest import merge_tree
-from hmap_core.merges.order import Line
+from hmap_core.groups.forest import merge_tree
+from hmap_core.groups.order import Line
 from hmap_core.search import tuning
 from hmap_core.search.convert import Unordered, module_table, tree_of
 from hmap_core.search.prune import tidy

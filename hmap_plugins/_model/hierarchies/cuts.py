@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hmap_core.wanted import Wanted
+from hmap_core.groups.wanted import Wanted
 from hmap_plugins._model.options.kinds import optional, or_auto, whole
 
 GROUPS = or_auto(whole(1))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from hmap_core.wanted import Wanted
+from hmap_core.groups.wanted import Wanted
 from hmap_plugins._model import upward
 from hmap_plugins._model.hierarchies.columns import (
     columns_of,
@@ -42,8 +42,8 @@ from hmap_plugins._model.networks.nodes import counted_nodes
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from hmap_core.merges import Cutter
-    from hmap_core.scales import Scale
+    from hmap_core.groups.cuts import Cutter
+    from hmap_core.groups.suggestions import Scale
 
 
 class Module(NamedTuple):
@@ -624,7 +624,7 @@ class Hierarchy:
 
     def _cutter_for(self, needer: str) -> Cutter:
         if not hasattr(self, "_cutter"):
-            from hmap_core.merges import Cutter  # It loads numba.
+            from hmap_core.groups.cuts import Cutter  # It loads numba.
 
             cutter = Cutter(known_flows(self._record, needer), self._record.tree)
             object.__setattr__(self, "_cutter", cutter)

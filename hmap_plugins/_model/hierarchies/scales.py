@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from hmap_core.wanted import Wanted
+from hmap_core.groups.wanted import Wanted
 from hmap_plugins._model.hierarchies.cuts import checked_wanted
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import node_arcs
@@ -28,7 +28,8 @@ def linkage(hierarchy: Hierarchy) -> np.ndarray:
     [[0.0, 1.0, 0.5, 2.0], [3.0, 2.0, 1.5, 3.0]]
     """
     from hmap_core.flow import flow_from_arcs
-    from hmap_core.merges import linkage_of, merge_tree
+    from hmap_core.groups.forest import merge_tree
+    from hmap_core.groups.order import linkage_of
 
     record = hierarchy._record
     if len(record.nodes) < 2:
@@ -56,7 +57,7 @@ def regrouped(
     [(0, 1), (0, 1), (0, 0), (0, 0), (1,), (1,)]
     """
     from hmap_core.codelength import metadata_codelength, score
-    from hmap_core.merges import under_groups
+    from hmap_core.groups.cuts import under_groups
 
     record, groups = hierarchy._record, hierarchy.cut(k, min_size=min_size, max_size=max_size)
     flows = hierarchy._cutter_for("a cut").network

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from hmap_core.flow import FlowNetwork
-from hmap_core.merges.forest import merge_tree
-from hmap_core.merges.joining import Joiner
-from hmap_core.merges.order import Line, best_first, cluster_sizes
+from hmap_core.groups.forest import merge_tree
+from hmap_core.groups.joining import Joiner
+from hmap_core.groups.order import Line, best_first, cluster_sizes
+from hmap_core.groups.suggestions import Scale, suggestions
+from hmap_core.groups.wanted import Wanted
 from hmap_core.numbering import by_falling_sum, distinct_pairs
-from hmap_core.scales import Scale, suggestions
 from hmap_core.tree import Tree, ordered_tree
-from hmap_core.wanted import Wanted
 
 _SHRINKING = 0.8
 

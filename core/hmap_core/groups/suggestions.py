@@ -8,9 +8,9 @@ import numpy as np
 
 from hmap_core.elementary import LN2, log
 from hmap_core.flow import FlowNetwork
-from hmap_core.modularity import Graph, alone, from_zero, moved
+from hmap_core.groups.modularity import Graph, alone, from_zero, moved
+from hmap_core.groups.plateaus import entropy_of, plateaus
 from hmap_core.numbering import by_falling_sum, distinct_pairs
-from hmap_core.scales.plateaus import entropy_of, plateaus
 from hmap_core.search.components import connected_pieces
 from hmap_core.sparse import Csr, row_sums
 

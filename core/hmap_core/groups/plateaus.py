@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.elementary import LN2, exp, plogp_each
-from hmap_core.modularity import Graph, alone, improved, moved, pieces
+from hmap_core.groups.modularity import Graph, alone, improved, moved, pieces
 from hmap_core.numbering import distinct_pairs
 
 # The steps in an octave. Groupings are compared at every step, and searched for at every fourth.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmap_core.groups.modularity import Graph, alone, improved
 from hmap_core.jit import kernel, signed, unsigned
-from hmap_core.modularity import Graph, alone, improved
 from hmap_core.search.units import joined_links, links_within, renumber
 from hmap_core.sparse import Csr, row_sums
 from hmap_core.tree import Tree

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from hmap_plugins._hooks.attach import attach
     from hmap_plugins._hooks.read import load, read
     from hmap_plugins._hooks.specs import hookimpl
-    from hmap_plugins._model.hierarchies.hierarchy import Hierarchy, Link, Module
+    from hmap_plugins._model.hierarchies.hierarchy import Hierarchy, Link
+    from hmap_plugins._model.hierarchies.modules import Module
     from hmap_plugins._model.hierarchies.summary import Summary
     from hmap_plugins._model.networks.network import Network
     from hmap_plugins._model.notices import HmapWarning
@@ -62,7 +63,7 @@ _HOMES = {
     "HmapWarning": "_model.notices",
     "Interrupted": "_run.partition",
     "Link": "_model.hierarchies.hierarchy",
-    "Module": "_model.hierarchies.hierarchy",
+    "Module": "_model.hierarchies.modules",
     "Network": "_model.networks.network",
     "Summary": "_model.hierarchies.summary",
     "attach": "_hooks.attach",

@@ -1,6 +1,7 @@
 """Clustering as scanpy's tools do it. Importing this loads neither anndata nor the search."""
 
 from collections.abc import Sequence
+from operator import index
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -11,7 +12,6 @@ from hmap_plugins.plugin import (
     SearchOptions,
     column_type,
     is_instance,
-    labelling,
     node_columns,
     record_of,
 )
@@ -53,10 +53,9 @@ def map_hierarchy(
     level : int, default 0
         The level that `obs[key_added]` holds. Level 0 is the top, and -1 is the finest.
     n_clusters : int or "auto", optional
-        The exact number of clusters to give in place of a level, or "auto" for the first suggestion
-        of `Hierarchy.scales`.
+        The exact number of clusters at the top level, or "auto" for the suggested ones.
     min_size, max_size : int, optional
-        Limits on the number of cells in a cluster, as in `Hierarchy.cut`.
+        Limits on the number of cells in such a cluster.
     restrict_to : (str, sequence of str), optional
         A column of `obs` and some of its categories. Only the cells in those categories are
         clustered, and they get labels such as "B,0". The other cells keep their category. The
@@ -75,7 +74,8 @@ def map_hierarchy(
     copy : bool, default False
         Whether to return a changed copy. Otherwise `adata` itself is changed, and None is returned.
     **options
-        Other options of `hmap_plugins.partition`. `metadata` may name a column of `obs`.
+        Other options of `hmap_plugins.partition`, such as `resolution` and `max_leaf_size`.
+        `metadata` may name a column of `obs`.
 
     Examples
     --------
@@ -90,7 +90,10 @@ def map_hierarchy(
         raise TypeError(f"expected an AnnData, got a {type(adata).__name__}")
     if "seed" in options:
         raise TypeError("map_hierarchy takes the seed as `random_state`")
-    labels_of = labelling(level, n_clusters, min_size, max_size)
+    level = index(level)
+    groups: dict[str, Any] = {"n_clusters": n_clusters, "min_size": min_size, "max_size": max_size}
+    groups["resolution"] = options.pop("resolution", None)
+    groups["max_leaf_size"] = options.pop("max_leaf_size", None)
     weight, column = options.pop("weight", "weight"), options.get("metadata")
     if not (use_weights or isinstance(weight, str | None)):
         raise ValueError("give use_weights=False or weight, not both")
@@ -102,14 +105,16 @@ def map_hierarchy(
         options["metadata"] = part.values(adata.obs[column])
     first, *others = graphs.values()
     options["seed"] = random_state
-    h = hmap.partition(graphs if others else first, **options)
-    of_cells = _of_cells(h, first) if others else h
+    if others:  # The groups and their sizes are those of the cells, and not of their states.
+        h = hmap.partition(graphs, **options)
+        of_cells = _of_cells(h, first).regrouped(**groups)
+    else:
+        h = of_cells = hmap.partition(first, **groups, **options)
     key_added += "_R" if restrict_to is not None and key_added == "hmap" else ""
-    columns = {key_added: labels_of(of_cells)}
+    columns = {key_added: of_cells.labels(level)}
     columns |= {f"{key_added}_level_{at}": of_cells.labels(at) for at in range(of_cells.depth - 1)}
-    params = {**h.options, "level": level, "n_clusters": n_clusters, "obsp": key}
+    params = {**h.options, **groups, "level": level, "obsp": key, **part.params}
     params |= {"random_state": params.pop("seed"), "use_weights": weight is not None}
-    params |= {"min_size": min_size, "max_size": max_size, **part.params}
     params |= {"metadata": column} if isinstance(column, str) else {}
     adata = adata.copy() if copy else adata
     for name, labels in columns.items():

@@ -89,7 +89,12 @@ def hmap_read_hierarchy(path: Path) -> Hierarchy | None:
 
 @hookimpl
 def hmap_writer(path: Path, options: Mapping[str, Any]) -> _Writer | None:
-    if (suffix := format_suffix(path)) in WRITTEN_NETWORKS:
+    suffix = format_suffix(path)
+    if "table" in options:
+        from hmap_formats._hierarchies.formats import table_writer
+
+        write = table_writer(suffix, options["table"])
+    elif suffix in WRITTEN_NETWORKS:
         from hmap_formats._documents.export import network_writer
 
         write = network_writer(path, WRITTEN_NETWORKS[suffix], options.get("network"))

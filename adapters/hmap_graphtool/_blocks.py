@@ -5,15 +5,16 @@ from typing import Literal
 import numpy as np
 
 import hmap_plugins as hmap
-from hmap_plugins.plugin import regrouped
 
 
 def nested_blocks(
     h: hmap.Hierarchy,
     *,
     n_clusters: int | Literal["auto"] | None = None,
+    resolution: float | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
+    max_leaf_size: int | None = None,
 ) -> list[np.ndarray]:
     """Give a hierarchy as the `bs` that `graph_tool.inference.NestedBlockState` takes.
 
@@ -22,11 +23,8 @@ def nested_blocks(
     h : Hierarchy
         A hierarchy whose nodes are in the order of the graph's vertices, as they are if it was
         found for that graph.
-    n_clusters : int or "auto", optional
-        Put exactly this many groups above the modules, as the top level. With "auto", the groups
-        are the first suggestion of `Hierarchy.scales`.
-    min_size, max_size : int, optional
-        Limits on the number of nodes in such a group, as in `Hierarchy.cut`.
+    n_clusters, resolution, min_size, max_size, max_leaf_size : optional
+        The blocks are then those of `Hierarchy.regrouped` with these options.
 
     Returns
     -------
@@ -44,8 +42,13 @@ def nested_blocks(
     """
     if not isinstance(h, hmap.Hierarchy):
         raise TypeError(f"expected a Hierarchy, got a {type(h).__name__}")
-    if (n_clusters, min_size, max_size) != (None, None, None):
-        h = regrouped(h, n_clusters, min_size=min_size, max_size=max_size)
+    h = h.regrouped(
+        n_clusters,
+        resolution=resolution,
+        min_size=min_size,
+        max_size=max_size,
+        max_leaf_size=max_leaf_size,
+    )
     below = np.arange(len(h.nodes))
     levels = [h.labels(level) for level in reversed(range(h.depth - 1))]
     blocks = []

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
-
 from igraph import Graph, VertexClustering, VertexDendrogram
 
 from hmap_plugins import Hierarchy
@@ -12,7 +9,7 @@ from hmap_plugins.plugin import linkage
 
 
 class HierarchicalClustering(VertexClustering):
-    """One level or cut of a hierarchy, as an `igraph.VertexClustering` that knows all the levels.
+    """One level of a hierarchy, as an `igraph.VertexClustering` that knows all the levels.
 
     Attributes
     ----------
@@ -23,26 +20,23 @@ class HierarchicalClustering(VertexClustering):
     """
 
     def __init__(
-        self,
-        graph: Graph,
-        hierarchy: Hierarchy,
-        level: int,
-        weights: list[float] | None,
-        labels: Any = None,
+        self, graph: Graph, hierarchy: Hierarchy, level: int, weights: list[float] | None
     ) -> None:
-        membership = (hierarchy.labels(level) if labels is None else labels).tolist()
+        membership = hierarchy.labels(level).tolist()
         super().__init__(graph, membership, modularity_params={"weights": weights})
         self.hierarchy = hierarchy
         self.codelength = hierarchy.codelength
         self._weights = weights
+        self._levels: list[HierarchicalClustering] = []
 
-    @cached_property
+    @property
     def levels(self) -> list[HierarchicalClustering]:
         """A clustering for each level, from the top down."""
-        return [
+        self._levels = self._levels or [
             HierarchicalClustering(self.graph, self.hierarchy, level, self._weights)
             for level in range(self.hierarchy.depth - 1)
         ]
+        return self._levels
 
     def as_dendrogram(self) -> VertexDendrogram:
         """Give the hierarchy as a `VertexDendrogram`.

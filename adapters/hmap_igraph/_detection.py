@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import random
+from operator import index
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import hmap_plugins as hmap
 from hmap_igraph._plugin import edge_weights
-from hmap_plugins.plugin import SearchOptions, checked_weights, labelling, require, warn
+from hmap_plugins.plugin import SearchOptions, checked_weights, require, warn
 
 if TYPE_CHECKING:
     from hmap_igraph._clustering import HierarchicalClustering
@@ -43,15 +44,15 @@ def community_detection(
     level : int, default 0
         The level that the membership holds. Level 0 is the top, and -1 is the finest.
     n_clusters : int or "auto", optional
-        The exact number of clusters to give in place of a level, or "auto" for the first suggestion
-        of `Hierarchy.scales`.
+        The exact number of clusters at the top level, or "auto" for the suggested ones.
     min_size, max_size : int, optional
-        Limits on the number of vertices in a cluster, as in `Hierarchy.cut`.
+        Limits on the number of vertices in such a cluster.
     attach : bool, default True
         Whether to set the vertex attributes, as `hmap_plugins.attach` does.
     **options
-        Other options of `hmap_plugins.partition`. If you give no `seed`, one is drawn from Python's
-        `random`, so that `random.seed` makes the run repeatable.
+        Other options of `hmap_plugins.partition`, such as `resolution` and `max_leaf_size`. If you
+        give no `seed`, one is drawn from Python's `random`, so that `random.seed` makes the run
+        repeatable.
 
     Returns
     -------
@@ -73,7 +74,7 @@ def community_detection(
         )
     from hmap_igraph._clustering import HierarchicalClustering
 
-    labels_of = labelling(level, n_clusters, min_size, max_size)
+    level = index(level)
     if "weight" in options:
         raise TypeError("community_detection takes the edge weights as `weights`, not `weight`")
     if isinstance(weights, str):
@@ -84,12 +85,19 @@ def community_detection(
         options["teleport_to"] = _landing(graph, vertex_weights, options)
     if options.get("seed") is None:
         options["seed"] = random.getrandbits(32)
-    hierarchy = hmap.partition(graph, weight=weights, **options)
+    hierarchy = hmap.partition(
+        graph,
+        weight=weights,
+        n_clusters=n_clusters,
+        min_size=min_size,
+        max_size=max_size,
+        **options,
+    )
     if attach:
         hmap.attach(graph, hierarchy)
     # Modularity is computed on demand, so it gets a copy that later changes cannot reach.
     weights = None if weights is None else list(map(float, weights))
-    return HierarchicalClustering(graph, hierarchy, level, weights, labels_of(hierarchy))
+    return HierarchicalClustering(graph, hierarchy, level, weights)
 
 
 def register() -> None:

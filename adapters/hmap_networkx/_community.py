@@ -37,16 +37,16 @@ def map_hierarchy(
         The edge attribute that holds the weights. An edge without it weighs 1. You can also give
         one weight for each edge in the order of `G.edges`, or None to ignore weights.
     n_clusters : int or "auto", optional
-        Put exactly this many groups above the modules, as the top level. With "auto", the groups
-        are the first suggestion of `Hierarchy.scales`.
+        The exact number of groups at the top level, or "auto" for the suggested ones.
     min_size, max_size : int, optional
-        Limits on the number of nodes in such a group, as in `Hierarchy.cut`.
+        Limits on the number of nodes in such a group.
     attach : bool, default True
         Whether to set the node attributes, as `hmap_plugins.attach` does. A view shares its nodes'
         attributes with the graph beneath it.
     **options
-        Other options of `hmap_plugins.partition`. `seed` may be anything that networkx takes as a
-        seed. If you give none, `random.seed` makes the run repeatable.
+        Other options of `hmap_plugins.partition`, such as `resolution` and `max_leaf_size`. `seed`
+        may be anything that networkx takes as a seed. If you give none, `random.seed` makes the run
+        repeatable.
 
     Returns
     -------
@@ -61,15 +61,12 @@ def map_hierarchy(
     >>> h.depth, G.nodes[0]["hmap_path"] == G.nodes[3]["hmap_path"]
     (2, True)
     """
-    from hmap_plugins.plugin import labelling, regrouped
-
     layers = G.values() if isinstance(G, dict) else G if isinstance(G, list | tuple) else ()
     nx, *_ = map(_networkx_for, layers or [G])
     options["seed"] = _seed(nx, options.get("seed"))
-    labelling(0, n_clusters, min_size, max_size)  # A fault in these must not wait for the search.
-    hierarchy = hmap.partition(G, weight=weight, **options)
-    if n_clusters or min_size or max_size:
-        hierarchy = regrouped(hierarchy, n_clusters, min_size=min_size, max_size=max_size)
+    hierarchy = hmap.partition(
+        G, weight=weight, n_clusters=n_clusters, min_size=min_size, max_size=max_size, **options
+    )
     if attach:
         hmap.attach(G, hierarchy)
     return hierarchy

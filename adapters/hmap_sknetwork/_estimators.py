@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from operator import index
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from sknetwork.clustering import BaseClustering, reindex_labels
 from sknetwork.hierarchy import BaseHierarchy
 
 import hmap_plugins as hmap
-from hmap_plugins.plugin import labelling, linkage, matrix_entries, matrix_network
+from hmap_plugins.plugin import linkage, matrix_entries, matrix_network
 from hmap_sknetwork._plugin import checked_matrix
 
 
@@ -41,6 +42,11 @@ class _Search:
     metadata: Any = None
     metadata_rate: float = 1.0
     two_mode: bool | None = None
+    n_clusters: int | Literal["auto"] | None = None
+    resolution: float | None = None
+    min_size: int | None = None
+    max_size: int | None = None
+    max_leaf_size: int | None = None
 
     def __post_init__(self) -> None:
         self._init_vars()
@@ -107,10 +113,11 @@ class HMap(_Search, BaseClustering):
         The level that `labels_` holds. Level 0 is the top, and -1 is the finest. For the best flat
         clustering, set `max_depth=2`.
     n_clusters : int or "auto", optional
-        The exact number of clusters to give in place of a level, or "auto" for the first suggestion
-        of `Hierarchy.scales`.
-    min_size, max_size : int, optional
-        Limits on the number of nodes in a cluster, as in `Hierarchy.cut`.
+        The exact number of clusters at the top level, or "auto" for the suggested ones.
+    resolution : float, optional
+        The resolution of modularity for the top level, as in `sknetwork.clustering.Leiden`.
+    min_size, max_size, max_leaf_size : int, optional
+        Limits on the number of nodes in a cluster of the top level, and in a finest module.
     sort_clusters : bool, default True
         Whether to number the clusters by falling size. Otherwise they are numbered as in
         `Hierarchy.labels`.
@@ -145,9 +152,6 @@ class HMap(_Search, BaseClustering):
     sort_clusters: bool = True
     return_probs: bool = True
     return_aggregate: bool = True
-    n_clusters: int | Literal["auto"] | None = None
-    min_size: int | None = None
-    max_size: int | None = None
 
     def fit(self, input_matrix: Any, force_bipartite: bool = False) -> Self:
         """Cluster the nodes of an adjacency matrix, or the rows and columns of a biadjacency one.
@@ -161,8 +165,8 @@ class HMap(_Search, BaseClustering):
         >>> len(fitted.labels_row_), len(fitted.labels_col_)
         (15, 17)
         """
-        labels_of = labelling(self.level, self.n_clusters, self.min_size, self.max_size)
-        labels = labels_of(self._search(input_matrix, force_bipartite))
+        level = index(self.level)
+        labels = self._search(input_matrix, force_bipartite).labels(level)
         self.labels_ = reindex_labels(labels) if self.sort_clusters else labels
         if self.bipartite:
             self._split_vars(input_matrix.shape)

@@ -48,3 +48,16 @@ def distinct_pairs(
     """
     keys, number = np.unique(pair_keys(major, minor), return_inverse=True)
     return keys >> 32, keys & 0xFFFFFFFF, number
+
+
+def common_parts(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Number the sets of items that share both their labels."""
+    return distinct_pairs(one, other)[2]
+
+
+def largest_of_each(owner: np.ndarray, amount: np.ndarray) -> np.ndarray:
+    """For each distinct owner in rising order, give the first position of its largest amount."""
+    most = np.full(int(owner.max(initial=0)) + 1, -np.inf)
+    np.maximum.at(most, owner, amount)
+    best = np.flatnonzero(amount == most.take(owner))
+    return best[np.unique(owner[best], return_index=True)[1]]

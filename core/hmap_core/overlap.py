@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs
+from hmap_core.numbering import distinct_pairs, largest_of_each
 from hmap_core.tree import Tree
 
 # These are a module of each tree, and the number of nodes that the two share.
@@ -27,23 +27,73 @@ def best_matches(own: Tree, other: Tree) -> Matches:
 
     Among equal matches, the deepest wins, and then the first.
     """
+    ours, theirs, jaccard = _overlaps(own, other, own.totals(), other.totals())
     best = Matches(np.zeros(len(own.parent), np.int64), np.zeros(len(own.parent)))
-    own_size, other_size = own.totals(), other.totals()
+    first = largest_of_each(ours, jaccard)
+    best.module[ours[first]], best.jaccard[ours[first]] = theirs[first], jaccard[first]
+    return best
+
+
+def predecessors(new: Tree, old: Tree, rows: np.ndarray) -> np.ndarray:
+    """Give each new module the old one with which it is mutually the best match, or else 0.
+
+    `rows` has each new node's position in the old tree, or -1.
+    """
+    shared = rows >= 0
+    pair = Tree(new.home[shared], new.parent), Tree(old.home[rows[shared]], old.parent)
+    ours, theirs, jaccard = _overlaps(*pair, new.totals(), old.totals())
+    mutual = np.intersect1d(largest_of_each(ours, jaccard), largest_of_each(theirs, jaccard))
+    former = np.zeros(len(new.parent), np.int64)
+    former[ours[mutual]] = theirs[mutual]
+    return former
+
+
+def counterparts(new: Tree, old: Tree) -> np.ndarray:
+    """Do what `predecessors` does, for two numberings of one tree."""
+    former = np.zeros(len(new.parent), np.int64)
+    former[new.home] = old.home
+    for level in reversed(new.levels()):
+        former[new.parent[level]] = old.parent[former[level]]
+    return former
+
+
+def have_same_nodes(new: Tree, old: Tree, rows: np.ndarray, former: np.ndarray) -> np.ndarray:
+    """Tell which new modules have exactly the nodes of their `former` ones."""
+    first, last = _spans(old)
+    low, high = np.full(len(new.parent), len(first)), np.full(len(new.parent), -1)
+    place = np.append(first[old.home], -1)[rows]
+    np.minimum.at(low, new.home, place)
+    np.maximum.at(high, new.home, place)
+    for level in reversed(new.levels()):
+        np.minimum.at(low, new.parent[level], low[level].copy())
+        np.maximum.at(high, new.parent[level], high[level].copy())
+    return (first[former] <= low) & (high <= last[former]) & (new.totals() == old.totals()[former])
+
+
+def _spans(tree: Tree) -> tuple[np.ndarray, np.ndarray]:
+    """Give each module's position in the preorder, and that of the last module below it."""
+    first = tree.preorder()
+    last = first.copy()
+    for level in reversed(tree.levels()):
+        np.maximum.at(last, tree.parent[level], last[level].copy())
+    return first, last
+
+
+def _overlaps(own: Tree, other: Tree, own_size: np.ndarray, other_size: np.ndarray) -> _Counts:
+    """List every two modules that share nodes, with their Jaccard index. The deepest come first."""
+    found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
     for ours, homes, counts in _by_level(own, (own.home, other.home, np.ones(len(own.home)))):
         for theirs, module, common in _by_level(other, (homes, ours, counts)):
-            jaccard = common / (own_size[module] + other_size[theirs] - common)
-            order = np.argsort(-jaccard, kind="stable")
-            first = order[np.unique(module[order], return_index=True)[1]]
-            first = first[jaccard[first] > best.jaccard[module[first]]]
-            best.module[module[first]], best.jaccard[module[first]] = theirs[first], jaccard[first]
-    return best
+            found.append(
+                (module, theirs, common / (own_size[module] + other_size[theirs] - common))
+            )
+    ours, theirs, jaccard = map(np.concatenate, zip(*found, strict=True))
+    return ours, theirs, jaccard
 
 
 def in_matches(own: Tree, other: Tree, matches: Matches) -> np.ndarray:
     """Tell, in a row for each level, which nodes lie in the match of their module."""
-    first, last = other.preorder(), other.preorder()
-    for level in reversed(other.levels()):
-        np.maximum.at(last, other.parent[level], last[level].copy())
+    first, last = _spans(other)
     place, inside = first[other.home], np.empty((len(own.levels()), len(own.home)), bool)
     for level, row in enumerate(inside):
         match = matches.module[own.ancestors(level + 1)][own.home]

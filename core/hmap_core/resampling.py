@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow import FlowModel, compute_flow
-from hmap_core.groups.cuts import Cutter, under_groups
+from hmap_core.groups.cuts import Cutter
+from hmap_core.groups.resolution import Strengths
 from hmap_core.groups.wanted import Wanted
 from hmap_core.overlap import best_matches, in_matches
 from hmap_core.search import Job, run_trial
@@ -30,7 +31,7 @@ class Study(NamedTuple):
     """All that a sample needs besides its number.
 
     `job` is the search of the network as it is, and `weights` has its edges, a row per target. A
-    sample's tree is cut into `groups` if the given one was.
+    sample's tree gets the same kind of `groups` as the given one.
     """
 
     job: Job
@@ -41,33 +42,34 @@ class Study(NamedTuple):
     directed: bool
     model: FlowModel
     side: np.ndarray | None
-    groups: Wanted | None
+    groups: Wanted
 
     def sample(self, index: int, stop: threading.Event | None = None) -> Sample:
         """Map the sample with this number, which depends on no other sample.
 
         Setting `stop` ends it.
         """
-        job = self.job if self.resample == "seeds" else self._resampled(index)
+        weights = self.weights if self.resample == "seeds" else self._resampled(index)
+        edges = weights.column, weights.rows(), weights.value
+        flow = compute_flow(len(self.tree.home), edges, self.directed, self.model, self.side)
+        given = self.job.network
+        job = self.job._replace(
+            network=flow.having(physical=given.physical, metadata=given.metadata).network
+        )
         first = _FIRST_TRIAL + index * self.trials
         trials = range(first, first + self.trials)
         tree, bits, *_ = min(
             (run_trial(job, it, stop) for it in trials), key=lambda it: it.codelength
         )
-        if self.groups is not None:
-            groups = Cutter(job.network, tree).labels(self.groups)
-            tree = under_groups(tree, groups, job.network.visit)
+        if self.groups.given():
+            strengths = Strengths.of(weights, self.directed)
+            cutter = Cutter(job.network, tree, lambda: strengths.graph(flow.arcs()))
+            tree = cutter.regrouped(self.groups).tree
         matches = best_matches(self.tree, tree)
         return Sample(bits, matches.jaccard, in_matches(self.tree, tree, matches))
 
-    def _resampled(self, index: int) -> Job:
+    def _resampled(self, index: int) -> Csr:
         rng, weight = np.random.default_rng([index, self.job.seed]), self.weights.value
         if self.resample == "counts":
-            weight = rng.poisson(weight).astype(np.float64)
-        else:
-            weight = weight * rng.gamma(_SHAPE, 1 / _SHAPE, len(weight))
-        given, edges = self.job.network, (self.weights.column, self.weights.rows(), weight)
-        flows = compute_flow(len(given.visit), edges, self.directed, self.model, self.side).network
-        return self.job._replace(
-            network=flows._replace(physical=given.physical, metadata=given.metadata)
-        )
+            return self.weights._replace(value=rng.poisson(weight).astype(np.float64))
+        return self.weights._replace(value=weight * rng.gamma(_SHAPE, 1 / _SHAPE, len(weight)))

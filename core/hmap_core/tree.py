@@ -187,10 +187,13 @@ def flat_tree(labels: np.ndarray, count: int | None = None) -> Tree:
     return Tree(labels + 1, np.append(np.int32(-1), np.zeros(count, np.int32)))
 
 
-def ordered_tree(home: np.ndarray, parent: np.ndarray, visit: np.ndarray) -> Tree:
+def ordered_tree(
+    home: np.ndarray, parent: np.ndarray, visit: np.ndarray, rank: np.ndarray | None = None
+) -> Tree:
     """Number any tree rooted at 0 as `Tree` requires, with siblings by falling flow.
 
-    Ties go to the module with the earliest node. Modules without nodes are dropped.
+    Ties go to the module with the earliest node. Modules without nodes are dropped. If the modules
+    have a `rank`, that comes before their flow.
     """
     size = len(parent)
     flow = np.bincount(home, visit, size).astype(np.float64, copy=False)
@@ -205,7 +208,8 @@ def ordered_tree(home: np.ndarray, parent: np.ndarray, visit: np.ndarray) -> Tre
     for level in levels:
         level = level[first[level] < len(home)]
         above = number[parent[level]]
-        order = np.lexsort((first[level], -flow[level], above))
+        ranks = () if rank is None else (rank[level],)
+        order = np.lexsort((first[level], -flow[level], *ranks, above))
         number[level[order]] = np.arange(count, count + len(level))
         parents.append(above[order])
         count += len(level)

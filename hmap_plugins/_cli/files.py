@@ -9,17 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hmap_core.groups.wanted import Wanted
 from hmap_plugins._cli.console import complain, explain
 from hmap_plugins._cli.parser import given
 from hmap_plugins._hooks.atomic import check_writable
 from hmap_plugins._hooks.node_values import node_values
 from hmap_plugins._hooks.other_tables import labels_in, weights_in
-from hmap_plugins._hooks.write import find_writer
-from hmap_plugins._model.hierarchies.cuts import check_room, checked_wanted
+from hmap_plugins._hooks.write import find_table_writer, find_writer, write
+from hmap_plugins._model.hierarchies.cuts import wanted_in
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import rows_of
-from hmap_plugins._model.hierarchies.scales import regrouped
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import blaming
 from hmap_plugins._model.options.table import FLOW
@@ -60,28 +58,34 @@ def check_fit(hierarchy: Hierarchy, path: Path, network: Network) -> Hierarchy:
     return hierarchy
 
 
+def outputs(flags: Namespace) -> list[Path]:
+    """List all the files to write."""
+    return [*flags.output, *([flags.modules_table] if "modules_table" in flags else [])]
+
+
 def check_outputs(flags: Namespace) -> None:
     """Refuse an output that cannot be written, or that any other flag names as an input."""
     suffixes = {suffix.lower() for path in flags.output for suffix in path.suffixes[-2:]}
     if flags.level is not None and ".clu" not in suffixes and "significance" not in flags:
         raise ValueError("--level picks the level of a .clu file, but no output is a .clu file")
-    wanted_groups(flags)
-    inputs: list[Path | int] = [path for path in vars(flags).values() if isinstance(path, Path)]
+    wanted_in(vars(flags))
+    read = (it for name, it in vars(flags).items() if name != "modules_table")
+    inputs: list[Path | int] = [path for path in read if isinstance(path, Path)]
     inputs += [file_and_column(it)[0] for name, it in vars(flags).items() if name in _NODE_FILES]
     if str(flags.network) == "-":
         with suppress(AttributeError, OSError):  # Standard input may be redirected from a file.
             inputs.append(sys.stdin.fileno())
-    for path in flags.output:
+    for path in outputs(flags):
         check_writable(path, inputs)
+    if "modules_table" in flags:
+        find_table_writer(flags.modules_table)
+        if flags.modules_table.resolve() in map(Path.resolve, flags.output):
+            raise ValueError(f"{flags.modules_table} is given to both -o and --modules-table")
     check_formats(flags, None)
 
 
 def check_formats(flags: Namespace, network: Network | None) -> None:
-    """Refuse an unknown format, and a format or a cut that does not suit this network."""
-    if network is not None and (wanted := wanted_groups(flags)):
-        if isinstance(wanted.k, int) and wanted.k > len(network.nodes):
-            raise ValueError(f"--modules {wanted.k} is more than the {len(network.nodes):,} nodes")
-        check_room(wanted, len(network.nodes))
+    """Refuse an unknown format, and a format that does not suit this network."""
     for path in flags.output:
         find_writer(path, flags.level, network)
 
@@ -94,25 +98,12 @@ def check_formats_for_shards(flags: Namespace) -> None:
         find_writer(path, flags.level, None)(tiny, io.BytesIO())
 
 
-def wanted_groups(flags: Namespace) -> Wanted | None:
-    """The cut that the flags ask for, if any."""
-    given = Wanted(*(vars(flags).get(name) for name in ("modules", "min_size", "max_size")))
-    names = "--modules", "--min-size", "--max-size"
-    return None if given == Wanted() else checked_wanted(given, names)
-
-
-def as_asked(flags: Namespace, hierarchy: Hierarchy) -> Hierarchy:
-    """Regroup the hierarchy by the cut that the flags ask for, if they ask for one."""
-    wanted = wanted_groups(flags)
-    return hierarchy if wanted is None else regrouped(hierarchy, **wanted._asdict())
-
-
 def write_outputs(flags: Namespace, hierarchy: Hierarchy) -> list[Path]:
     """Write every output, even if another fails, and list those that were written."""
     written = []
-    for path in flags.output:
+    for at, path in enumerate(outputs(flags)):
         try:
-            hierarchy.write(path, level=flags.level)
+            write(hierarchy, path, level=flags.level, of_modules=at == len(flags.output))
         except Exception as error:
             complain(f"error: {path}: {explain(error).removeprefix(f'{path}: ')}")
         else:

@@ -8,11 +8,11 @@ from typing import Any, NoReturn
 
 from hmap_plugins import __version__
 from hmap_plugins._cli.console import complain
-from hmap_plugins._model.options.kinds import or_auto, whole
 from hmap_plugins._model.options.option import Option
 from hmap_plugins._model.options.table import (
     FLOW,
     GENERATOR,
+    GROUPS,
     LAYERS,
     READING,
     RESAMPLE,
@@ -55,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("run", "find the hierarchy of a network", _run),
         ("info", "say what would be read from a network file, without a search", _info),
         ("score", "print the codelength of a saved hierarchy, in bits per step", _score),
-        ("compare", "print how alike two saved hierarchies are, module by module", _compare),
+        ("compare", "print how alike two saved hierarchies are, and what has changed", _compare),
         ("demo", "map a generated network and compare the result with its planted levels", _demo),
         ("generate", "write a benchmark network and its planted levels", _generate),
         ("compile", "compile all of the search now, so that no later run has to", None),
@@ -92,7 +92,7 @@ def _run(command: argparse.ArgumentParser) -> None:
     trust = add_flags(command, "stability and significance", [RESAMPLE])
     trust.add_argument("--stability", type=int, metavar="N", help=about)
     about = (
-        "Print a p-value, which tests the top modules, the cut or the modules of --level against "
+        "Print a p-value, which tests the top level or the modules of --level against "
         "chance. It is printed even with --quiet, since no file holds it."
     )
     trust.add_argument("--significance", action="store_true", help=about)
@@ -146,15 +146,9 @@ def _output(command: argparse.ArgumentParser) -> Any:
     add("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=about)
     about = "The level to write to a .clu file. The default is 0, the top, and -1 is the finest."
     add("--level", type=int, default=None, metavar="N", help=about)
-    about = (
-        "Cut the hierarchy into exactly N groups, or with auto into the suggested groups. They are "
-        "written as the top level, with the hierarchy's modules below them."
-    )
-    add("--modules", help=about, **or_auto(whole(1)).flag or {})
-    about = "Join each top module of under N nodes to the one with which it shares most flow."
-    add("--min-size", type=int, metavar="N", help=about)
-    about = "Split the top modules until none has more than N nodes."
-    add("--max-size", type=int, metavar="N", help=about)
+    about = "Write a row for each module to this .csv, .tsv or .parquet file."
+    add("--modules-table", type=Path, metavar="FILE", help=about)
+    add_flags(command, "groups", GROUPS)
     return group
 
 
@@ -177,7 +171,7 @@ def add_flags(
             continue
         short = option.shorthand
         add = (group if short is None else group.add_mutually_exclusive_group()).add_argument
-        add(option.flag, help=_help(option), **option.kind.flag)
+        add(option.flag, dest=option.name, help=_help(option), **option.kind.flag)
         if short is not None:
             add(
                 short.flag,

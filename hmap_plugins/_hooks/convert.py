@@ -20,7 +20,7 @@ from hmap_plugins._hooks.asked import (
     with_recipe,
 )
 from hmap_plugins._hooks.manager import described, manager
-from hmap_plugins._hooks.node_values import node_values
+from hmap_plugins._hooks.node_values import node_values, with_node_names
 from hmap_plugins._hooks.read import read_network
 from hmap_plugins._model.layers.stacking import stacked
 from hmap_plugins._model.libraries import is_instance
@@ -65,7 +65,7 @@ def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
             options,
             f"is for tables of edges, but this {type(graph).__name__} is not such a table",
         )
-    network = network._with_direction(options["directed"])
+    network = with_node_names(graph, network._with_direction(options["directed"]), options["label"])
     return with_layers_and_sides(
         graph, with_recipe(network, {**options, "weight": weight}), options
     )
@@ -77,7 +77,7 @@ def layered_network(layers: Any, options: Mapping[str, Any]) -> Network:
     refuse(LAYER_COLUMNS, options, "is for one table of edges, but these are layers already")
     if not isinstance(options["weight"], str | None):
         raise TypeError("for layers, weight must be an attribute's name or None")
-    own = {name: options[name] for name in ("weight", "directed", "source", "target")}
+    own = {name: options[name] for name in ("weight", "directed", "source", "target", "label")}
     graphs, networks = named_layers(layers), {}
     for name, graph in graphs.items():
         with blaming(f"layer {name!r}: "):

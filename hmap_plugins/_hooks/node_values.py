@@ -12,7 +12,7 @@ from hmap_plugins._model.networks.checks import is_missing
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import check_crossing, checked_side, is_side
 from hmap_plugins._model.notices import blaming
-from hmap_plugins._model.options.advice import spelled
+from hmap_plugins._model.options.advice import Advice, InputError, spelled
 
 _SIDE_NAMES = ("bipartite", "type")  # The names that networkx and igraph use for a node's side.
 
@@ -25,6 +25,20 @@ def node_values(graph: Any, network: Network, name: str) -> list[Any] | None:
         return None
     # igraph's and graph-tool's readers leave empty text where a node has no value.
     return [None if isinstance(value, str) and not value else value for value in listed]
+
+
+def with_node_names(graph: Any, network: Network, label: str | None) -> Network:
+    """Name the nodes of a graph in memory by an attribute. A node without it is named by its id."""
+    if label is None:
+        return network
+    if (values := node_values(graph, network, label)) is None:
+        if label == "id" or not network.nodes:
+            return network
+        cause = f"{spelled(label=label)}: no node of this {type(graph).__name__} has this attribute"
+        raise InputError(cause, [Advice("", {"label": None})])
+    pairs = zip(network.nodes, values, strict=True)
+    names = tuple(str(node if is_missing(name) else name) for node, name in pairs)
+    return replace(network, _origin=replace(network._origin, names=names))
 
 
 def with_sides(graph: Any, network: Network, two_mode: bool | None) -> Network:

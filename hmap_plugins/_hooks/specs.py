@@ -122,7 +122,8 @@ def hmap_writer(
 
     The command line calls this hook before the search, so raise an error here for whatever cannot
     work. hmap-plugins opens the stream, and sees to it that the file appears whole or not at all.
-    `options` holds the keyword arguments of `Hierarchy.write`.
+    `options` holds the keyword arguments of `Hierarchy.write`. For `--modules-table`, it also has a
+    "table", which is a function from the hierarchy to the columns to write.
     """
 
 

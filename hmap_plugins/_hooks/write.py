@@ -9,6 +9,7 @@ from hmap_plugins._hooks.atomic import check_writable, replacing
 from hmap_plugins._hooks.convert import as_network
 from hmap_plugins._hooks.manager import described, manager, unknown_extension
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
+from hmap_plugins._model.hierarchies.modules import module_columns
 from hmap_plugins._model.networks.network import Network
 
 
@@ -18,11 +19,15 @@ def write(
     *,
     level: int | None = None,
     network: Any = None,
+    of_modules: bool = False,
 ) -> None:
-    """Write a hierarchy atomically, and never over the file that its network came from."""
+    """Write a hierarchy, or the table of its modules.
+
+    The file appears whole or not at all, and never replaces the one that the network came from.
+    """
     path, record = Path(path), hierarchy._record
     network = record.network if network is None else as_network(network)
-    writer = find_writer(path, level, network)
+    writer = find_table_writer(path) if of_modules else find_writer(path, level, network)
     origins = [record.origin] if network is None else [record.origin, network._origin]
     check_writable(path, [origin.path for origin in origins if origin.path is not None])
     with replacing(path) as stream:
@@ -35,6 +40,16 @@ def find_writer(
     """The function that writes the format of `path`. It raises for what cannot work."""
     writer = manager().hook.hmap_writer(path=path, options={"level": level, "network": network})
     if writer is None:
+        raise unknown_extension(path, "writes")
+    return writer
+
+
+def find_table_writer(path: Path) -> Callable[[Hierarchy, BinaryIO], None]:
+    """The function that writes the table of a hierarchy's modules in the format of `path`."""
+    if not {it.lower() for it in path.suffixes[-2:]} & {".csv", ".tsv", ".parquet"}:
+        raise ValueError(f"{path}: the table of modules must be a .csv, .tsv or .parquet file")
+    options = {"level": None, "network": None, "table": lambda h: module_columns(h._record)}
+    if (writer := manager().hook.hmap_writer(path=path, options=options)) is None:
         raise unknown_extension(path, "writes")
     return writer
 

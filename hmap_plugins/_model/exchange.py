@@ -253,7 +253,28 @@ def _hierarchy(record: HierarchyRecord, nodes: Sequence[Hashable]) -> Hierarchy:
         "options": dict(record.options),
         "recipe": record.recipe and dict(record.recipe),
     }
-    return Hierarchy(replace(record, tree=tree, nodes=nodes, **run, **flows))
+    return Hierarchy(replace(record, tree=tree, nodes=nodes, **run, **flows, **_lasting(record)))
+
+
+def _lasting(record: HierarchyRecord) -> dict[str, Any]:
+    """Check the modules' ids and names, and any own tree.
+
+    A plugin that gives a record another tree need not know of these fields. So those that were
+    evidently made for another tree are dropped.
+    """
+    size, nodes, ids = len(record.tree.parent), len(record.nodes), record.module_ids
+    found: dict[str, Any] = {"module_ids": None, "own_tree": None, "unsized": None}
+    if record.own_tree is not None and len(record.own_tree.home) == nodes:
+        found["own_tree"] = _tree(record.own_tree, nodes)
+        found["unsized"] = _positions("group", record.unsized, nodes, nodes, "node")
+    marked = [*record.module_names, *record.pooled]
+    if (ids is not None and len(ids) != size) or not all(0 < it < size for it in marked):
+        return found | {"module_names": {}, "pooled": ()}
+    if ids is not None:
+        ids = found["module_ids"] = _integers("module_ids", ids, size).astype(np.int64)
+        if ids[0] != -1 or ids.min() < -1 or len(np.unique(ids)) < size:
+            raise ValueError("the modules' ids should be -1, then different numbers from 0 up")
+    return found | {"module_names": dict(record.module_names), "pooled": tuple(record.pooled)}
 
 
 def _check_stability(stability: Stability, tree: Tree) -> None:

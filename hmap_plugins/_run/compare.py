@@ -10,9 +10,11 @@ import numpy as np
 
 from hmap_core.overlap import best_matches, normalised_mutual_information
 from hmap_core.tree import flat_tree
+from hmap_plugins._hooks.partitions import in_frame
 from hmap_plugins._hooks.read import load
 from hmap_plugins._model.hierarchies.columns import labels_at
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
+from hmap_plugins._model.hierarchies.lasting import Changes, changes
 from hmap_plugins._model.hierarchies.module_paths import as_path
 from hmap_plugins._model.hierarchies.partitions import ids_and_entries
 from hmap_plugins._model.hierarchies.record import node_set
@@ -49,6 +51,11 @@ class Comparison:
     matches : tuple
         One named tuple for each label of the first hierarchy. It has that label as `module`, the
         label of the most similar module of the second as `match`, and their `jaccard` index.
+    changes : named tuple
+        The ids of the modules of all levels, in four tuples. Those that are `kept` have the same
+        members in both hierarchies, and those that are `changed` have others. Those that are `new`
+        are only in the second, and those that are `gone` are only in the first. Ids carry over from
+        one result to another through `update`, and not between separate runs.
 
     Examples
     --------
@@ -64,6 +71,7 @@ class Comparison:
     nmi: float
     nodes: int
     matches: tuple[Match, ...]
+    changes: Changes
 
     def __repr__(self) -> str:
         return self._table(_SHOWN)
@@ -90,7 +98,8 @@ def compare(a: Hierarchy, b: Hierarchy, level: int = 0) -> Comparison:
     Returns
     -------
     Comparison
-        The normalised mutual information, and the best match in `b` for each module of `a`.
+        The normalised mutual information, the best match in `b` for each module of `a`, and the
+        `changes` to the modules of all levels.
 
     Examples
     --------
@@ -112,7 +121,10 @@ def compare(a: Hierarchy, b: Hierarchy, level: int = 0) -> Comparison:
     )
     found = enumerate(zip(module[1:].tolist(), jaccard[1:].tolist(), strict=True))
     matches = tuple(Match(label, match - 1 if match else None, it) for label, (match, it) in found)
-    return Comparison(normalised_mutual_information(*pair), len(pair[0]), matches)
+    former = np.full(len(second.nodes), -1)
+    former[rows[shared]] = np.flatnonzero(shared)
+    alike = normalised_mutual_information(*pair)
+    return Comparison(alike, len(pair[0]), matches, changes(first, second, former))
 
 
 def nmi(labels_a: Any, labels_b: Any, level: int = -1) -> float:
@@ -141,7 +153,7 @@ def nmi(labels_a: Any, labels_b: Any, level: int = -1) -> float:
     >>> hmap.nmi([{"x", "y"}, {"z"}], {"z": 1, "x": 2, "y": 2})
     1.0
     """
-    a, b = (load(it) if _is_path(it) else it for it in (labels_a, labels_b))
+    a, b = (load(it) if _is_path(it) else in_frame(it) for it in (labels_a, labels_b))
     return normalised_mutual_information(*_paired_labels(a, b, index(level)))
 
 

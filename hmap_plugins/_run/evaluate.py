@@ -1,14 +1,19 @@
 """Scoring a given partition, without a search."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
+import numpy as np
+
 from hmap_core.codelength import score
+from hmap_core.overlap import counterparts
 from hmap_core.tree import ordered_tree
 from hmap_plugins._hooks.convert import network_for
+from hmap_plugins._hooks.partitions import as_partition
 from hmap_plugins._hooks.progress import reporting
-from hmap_plugins._hooks.read import loaded
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
+from hmap_plugins._model.hierarchies.lasting import succeeding
 from hmap_plugins._model.hierarchies.partitions import tree_over
 from hmap_plugins._model.options.keywords import ModelOptions
 from hmap_plugins._model.options.option import checked_keywords, documented
@@ -24,17 +29,18 @@ def evaluate(graph: Any, partition: Any, **options: Unpack[ModelOptions]) -> Hie
 
     No search runs, and the modules stay as they are given. As in every hierarchy, they are numbered
     by falling flow. If the partition is a `Hierarchy` that was found under another model than the
-    options describe, you get a warning.
+    options describe, you get a warning. Its modules keep their ids and names.
 
     Parameters
     ----------
     graph : graph, matrix, table or path
         Any graph that `partition` takes.
-    partition : Hierarchy, path, labels or sets
+    partition : Hierarchy, path, labels, sets or frame
         A `Hierarchy`, or the path of a saved one. It may also be a list of sets of nodes, or a
         label for each node, or a tuple of modules from the top down for each node. Give labels and
         tuples in the graph's order, or as a mapping from the node ids. A pandas Series counts as a
-        mapping unless its index is 0, 1, 2 and so on.
+        mapping unless its index is 0, 1, 2 and so on. A suggestion of `Hierarchy.scales` is a
+        partition too, and so is a frame with a column of nodes and a column of their groups.
     {options}
 
     Examples
@@ -86,12 +92,17 @@ def evaluated(
     """
     check_together(options)
     with reporting(None):  # This reports a long read, and any kernels that compile.
-        network, partition = network_for(graph, options), loaded(partition)
+        network, partition = network_for(graph, options), as_partition(partition)
         model, tree = model_of(graph, network, options), tree_over(network, partition)
         warn_of_idle_options(network, options)
         flows = flow_network(network, model)
         scored = score(flows, ordered_tree(*tree, flows.visit))
     h = as_hierarchy(network, model, flows, scored, model.options)
-    if isinstance(partition, Hierarchy) and not has_bits(partition._record, scored.codelength):
-        warn_of_other_model(partition._record, h._record, meant, "scored")
-    return h
+    if not isinstance(partition, Hierarchy):
+        return h
+    old = partition._record
+    if not has_bits(old, scored.codelength):
+        warn_of_other_model(old, h._record, meant, "scored")
+    former = counterparts(scored.tree, tree)
+    pooled = tuple(np.flatnonzero(np.isin(former, old.pooled)).tolist())
+    return Hierarchy(replace(succeeding(old, h._record, former), pooled=pooled))

@@ -10,8 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmap_core.codelength import Scored, metadata_codelength, one_level_codelength
-from hmap_core.flow import MAX_ITERATIONS, Flow, FlowModel, FlowNetwork, Metadata, compute_flow
+from hmap_core.flow import (
+    MAX_ITERATIONS,
+    Flow,
+    FlowModel,
+    FlowNetwork,
+    Metadata,
+    compute_flow,
+    weight_matrix,
+)
 from hmap_core.flow_kinds import FLOW_KINDS
+from hmap_core.groups.resolution import Strengths
 from hmap_plugins._hooks.node_values import needed_side, node_values
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
@@ -28,6 +37,8 @@ from hmap_plugins._model.options.table import (
     FILE,
     FLOW,
     GRAPH,
+    GROUPS,
+    LABEL,
     METADATA_RATE,
     MODEL,
     SEARCH,
@@ -43,7 +54,7 @@ _ONLY_IN_RECIPE = {
     "inter",
     "layer_weights",
     "shards",
-    *(it.name for it in (*GRAPH, *ENDS, *FILE)),
+    *(it.name for it in (*GRAPH, *ENDS, LABEL, *FILE)),
 }
 
 
@@ -80,7 +91,7 @@ def check_together(options: Mapping[str, Any]) -> None:
 
 def check_for_shards(options: Mapping[str, Any]) -> None:
     """Refuse by name the options that a search in shards lacks."""
-    unfit = changed([it for it in SEARCH + MODEL if it.name not in WITH_SHARDS], options)
+    unfit = changed([it for it in SEARCH + GROUPS + MODEL if it.name not in WITH_SHARDS], options)
     unfit = [it for it in unfit if not (it is TWO_MODE and options[it.name] is False)]
     names = [str(it) for it in unfit]
     if not FLOW_KINDS[options["flow"]].in_shards:
@@ -217,6 +228,13 @@ class _LazyFlow:
         """Give the flow on each node's self-loop."""
         return self._worked_out().loops.copy()
 
+    def strengths(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give the weight of each node's arcs to other nodes, and that of its self-loop."""
+        network, model = self._given
+        edges = network._source, network._target, network._weight
+        weights = weight_matrix(len(network.nodes), edges, network.directed, model.self_loops)
+        return Strengths.of(weights, network.directed)
+
     def _worked_out(self) -> Flow:
         if self._flows is None:
             self._flows = _flow(*self._given)
@@ -258,6 +276,7 @@ def as_hierarchy(
         directed=network.directed,
         arcs=links.arcs,
         loops=None if is_plain else links.loops,
+        strengths=links.strengths,
         jumps=flows.jumps,
         metadata=metadata and metadata.label,
         metadata_codelength=metadata and metadata_codelength(flows, scored.tree.home),

@@ -1,27 +1,33 @@
 """The search for a hierarchy."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Unpack
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from hmap_core.crew import crew, usable_cores
+from hmap_core.groups.wanted import Wanted
 from hmap_core.search import Job, Outcome, Settings, placed, run_trials
 from hmap_core.tree import Tree
 from hmap_plugins._hooks.convert import network_for
+from hmap_plugins._hooks.partitions import as_partition
 from hmap_plugins._hooks.progress import reporting
-from hmap_plugins._hooks.read import loaded
-from hmap_plugins._model.hierarchies.columns import path_texts
+from hmap_plugins._model.hierarchies.columns import labels_at, path_texts
+from hmap_plugins._model.hierarchies.cuts import check_room, wanted_in
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.links import known_flows
 from hmap_plugins._model.hierarchies.partitions import tree_over
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
 from hmap_plugins._model.libraries import require
 from hmap_plugins._model.networks.network import Network
+from hmap_plugins._model.notices import warn
+from hmap_plugins._model.options.advice import spelled
 from hmap_plugins._model.options.keywords import PartitionOptions
 from hmap_plugins._model.options.option import checked, checked_keywords, documented
 from hmap_plugins._model.options.spelling import as_typed
-from hmap_plugins._model.options.table import MODEL, SEARCH, SHARDS
+from hmap_plugins._model.options.table import RUN, SEARCH
 from hmap_plugins._run.executors import remote_runner
 from hmap_plugins._run.idle import warn_of_idle_options
 from hmap_plugins._run.models import (
@@ -31,8 +37,6 @@ from hmap_plugins._run.models import (
     flow_network,
     model_of,
 )
-
-_OPTIONS = (*SEARCH, SHARDS, *MODEL)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -60,7 +64,7 @@ class Interrupted(KeyboardInterrupt):
         self.hierarchy = hierarchy
 
 
-@documented(_OPTIONS)
+@documented(RUN)
 def partition(graph: Any, **options: Unpack[PartitionOptions]) -> Hierarchy:
     """Find the nested modules that best compress a random walk on a graph.
 
@@ -76,7 +80,8 @@ def partition(graph: Any, **options: Unpack[PartitionOptions]) -> Hierarchy:
     Returns
     -------
     Hierarchy
-        The tree of modules with the shortest code that the search has found.
+        The tree of modules with the shortest code that the search has found, under any groups that
+        the options ask for.
 
     Raises
     ------
@@ -91,8 +96,26 @@ def partition(graph: Any, **options: Unpack[PartitionOptions]) -> Hierarchy:
     >>> h.paths()
     [(0,), (0,), (0,), (1,), (1,), (1,)]
     """
-    given = checked_keywords("partition", _OPTIONS, options)
-    return searched(graph, given) if given["shards"] is None else searched_in_shards(graph, given)
+    given = checked_keywords("partition", RUN, options)
+    if given["shards"] is not None:
+        return searched_in_shards(graph, given)
+    return searched(graph, given, _in_groups)
+
+
+def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
+    """Take the last step of `partition`, and warn if one module hides clear groups."""
+    record = found._record
+    top = labels_at(record.tree, 0)[record.flow > 0]
+    if not (wanted.replaces_top or wanted.max_size) and len(top) > 1 and top.min() == top.max():
+        from hmap_core.groups.suggestions import clear_groups
+
+        if clear := clear_groups(found._cutter_for("a cut").network, record.tree.home):
+            warn(
+                "the map equation puts all the flow in one module, but the network has "
+                f"{clear.k:,} clear groups, with a modularity of {clear.modularity:.2f}; a run "
+                f"with {spelled(n_clusters='auto')} gives them"
+            )
+    return found.regrouped(**wanted._asdict())
 
 
 def searched_in_shards(
@@ -113,43 +136,52 @@ def searched_in_shards(
     return hierarchy
 
 
+class Earlier(NamedTuple):
+    """A tree that nearly fits a network, and the nodes that stay in their modules.
+
+    If they are `fixed`, other nodes may join them. Otherwise those modules stay as they are.
+    """
+
+    tree: Tree
+    stays: np.ndarray
+    fixed: bool
+
+
 def searched(
     graph: Any,
     options: Mapping[str, Any],
+    last_step: Callable[[Hierarchy, Wanted], Hierarchy],
     network: Network | None = None,
-    old: Tree | None = None,
-    only: np.ndarray | None = None,
+    old: Earlier | None = None,
 ) -> Hierarchy:
-    """Do what `partition` does, from checked options.
-
-    `old` is a tree that nearly fits the `network`, and `only` marks the nodes that may move in it.
-    """
+    """Do what `partition` does, from checked options. The `last_step` makes the groups."""
     check_together(options)
-    settings = Settings(*(options[name] for name in Settings._fields))
+    settings, wanted = Settings(*(options[name] for name in Settings._fields)), wanted_in(options)
     seed, trials = options["seed"], options["trials"]
     threads = options["threads"] or usable_cores()
     with reporting(options["progress"]) as report, crew(threads):
         is_new, network = network is None, network or network_for(graph, options)
+        check_room(wanted, len(network.nodes))
         model = model_of(graph, network, options)
         if is_new:  # Otherwise the options come from a recipe.
             warn_of_idle_options(network, options)
-        start = (
-            old if options["initial"] is None else tree_over(network, loaded(options["initial"]))
-        )
+        run = {"seed": seed, "trials": trials, **settings._asdict()} | model.options
+        start = old and old.tree
+        if options["initial"] is not None:
+            start = tree_over(network, as_partition(options["initial"]))
+            run["initial"] = tuple(path_texts(start).tolist())
         _check_depth(start, settings.max_depth)
-        job = Job(flow_network(network, model), settings, seed, start, old is not None)
-        if only is None:
-            outcome = run_trials(job, trials, threads, report, remote_runner(options["executor"]))
+        job = Job(flow_network(network, model), settings, seed, start, old and old.stays)
+        if old is not None and old.fixed:
+            outcome = Outcome(best := placed(job, ~old.stays), (best.codelength,), False)
         else:
-            outcome = Outcome(best := placed(job, only), (best.codelength,), False)
-    run = {"seed": seed, "trials": trials, **settings._asdict()} | model.options
-    if old is None and start is not None:
-        run["initial"] = tuple(path_texts(start).tolist())
-    ending = {"trial_codelengths": outcome.codelengths, "interrupted": outcome.interrupted}
-    hierarchy = as_hierarchy(network, model, job.network, outcome.best, run, **ending)
-    if outcome.interrupted:
-        raise Interrupted(hierarchy)
-    return hierarchy
+            outcome = run_trials(job, trials, threads, report, remote_runner(options["executor"]))
+        ending = {"trial_codelengths": outcome.codelengths, "interrupted": outcome.interrupted}
+        found = as_hierarchy(network, model, job.network, outcome.best, run, **ending)
+        if not outcome.interrupted:
+            with suppress(KeyboardInterrupt):
+                return last_step(found, wanted)
+    raise Interrupted(Hierarchy(replace(found._record, interrupted=True)))
 
 
 def _check_depth(start: Tree | None, max_depth: int | None) -> None:

@@ -22,6 +22,7 @@ from hmap_plugins._model.options.table import (
     COUPLING,
     FLOW,
     GRAPH,
+    GROUPS,
     INTER,
     LAYER_WEIGHTS,
     MODEL,
@@ -58,13 +59,15 @@ def followed(
     if "flow" in given:  # An old option is dropped along with the choice to which it belonged.
         for option in unused_jump_options(checked(FLOW, given)["flow"]):
             former.pop(option.name, None)
+    if given.get("n_clusters") or given.get("resolution"):  # Each takes the other's place.
+        former |= {"n_clusters": None, "resolution": None}
     if "metadata" in given and given["metadata"] is None:
         former.pop("metadata_rate", None)
     if isinstance(graph, Network) and isinstance(former.get("weight"), str):
         del former["weight"]
     windows = record.states and record.states.windows
     while True:
-        options = checked(SEARCH + MODEL, {**former, **given})
+        options = checked(SEARCH + GROUPS + MODEL, {**former, **given})
         try:
             return network_for(graph, {**options, "former_start": windows and windows[0]}), options
         except InputError as error:

@@ -1,14 +1,16 @@
 """Testing a map against chance, on edges that the search has not seen."""
 
 from dataclasses import replace
+from operator import index
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hmap_core.groups.wanted import Wanted
 from hmap_core.held_out import LEAST_PAIRS, Edges, held_out, inside_and_expected, pairs_of
+from hmap_plugins._model.hierarchies.cuts import with_groups
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
-from hmap_plugins._model.hierarchies.scales import Labelling, labelling
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import warn
 from hmap_plugins._model.options.kinds import SEED
@@ -69,18 +71,18 @@ def significance(graph: Any, h: Hierarchy, *, level: int = 0, seed: Any = None) 
     >>> hmap.significance(G, hmap.partition(G, seed=1), seed=1).p_value < 0.01
     True
     """
-    labels_of, seed = labelling(level, None), SEED.check("seed", seed)
+    level, seed = index(level), SEED.check("seed", seed)
     record = record_or_saved(h, "significance")
     if record.recipe is not None and "seed" not in record.options:
         warn(
             "this hierarchy did not come from a search, and its own modules are not tested: the "
             "p-value is that of a new map of the network"
         )
-    return tested(graph, record, labels_of, {"seed": seed})
+    return tested(graph, record, level, {"seed": seed})
 
 
 def tested(
-    graph: Any, record: HierarchyRecord, labels_of: Labelling, running: dict[str, Any]
+    graph: Any, record: HierarchyRecord, level: int, running: dict[str, Any]
 ) -> Significance:
     """Do what `significance` does. The options for `running` the search have a checked seed."""
     from scipy.special import betainc
@@ -91,7 +93,7 @@ def tested(
     source, target, weight, _ = edges.only(~is_out)
     rest = replace(network, _source=source, _target=target, _weight=weight)
     try:
-        labels = labels_of(searched(graph, options | running, rest))
+        labels = searched(graph, options | running, _in_groups, rest).labels(level)
     except Interrupted:  # Its tree is not one of the caller's network.
         raise KeyboardInterrupt from None
     side = np.zeros(len(labels), np.int64) if network._side is None else network._side
@@ -101,6 +103,14 @@ def tested(
     # The binomial tail, for counts that need not be whole.
     tail = betainc(inside, total - inside + 1, min(expected / total, 1)) if inside > 0 else 1
     return Significance(min(float(tail), 1.0), inside, expected)
+
+
+def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
+    """Make the groups without a warning, since the caller never sees this map."""
+    if not wanted.given():
+        return found
+    cutter = found._cutter_for("a cut")
+    return Hierarchy(with_groups(found._record, wanted, cutter, cutter.regrouped(wanted)))
 
 
 def testable_edges(network: Network) -> tuple[Edges, np.ndarray, np.ndarray]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from hmap_core.crew import usable_cores
 from hmap_core.flow import weight_matrix
-from hmap_core.groups.wanted import Wanted
 from hmap_core.resampling import Sample, Study
 from hmap_core.search import Job, Settings
 from hmap_core.search.restarts import side_by_side
@@ -17,7 +16,7 @@ from hmap_core.tasks import Work, run_here
 from hmap_core.tree import Tree
 from hmap_plugins._hooks.progress import Reporter, reporting
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
-from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability
+from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability, groups_of
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.options.advice import spelled
 from hmap_plugins._model.options.option import checked, documented
@@ -76,12 +75,10 @@ def stability(
     return resampled(graph, record_or_saved(h, "stability"), checked(STABILITY, locals()))
 
 
-def resampled(
-    graph: Any, record: HierarchyRecord, options: Mapping[str, Any], groups: Wanted | None = None
-) -> Hierarchy:
-    """Do what `stability` does, from checked options. Each sample is cut into any `groups`."""
+def resampled(graph: Any, record: HierarchyRecord, options: Mapping[str, Any]) -> Hierarchy:
+    """Do what `stability` does, from checked options."""
     with reporting(options["progress"]) as report:
-        study, rows = _study(graph, record, options, groups)
+        study, rows = _study(graph, record, options)
         tally = _Tally(study.tree, options["samples"], report)
         at_once = side_by_side(study.job, tally.wanted, options["threads"] or usable_cores())
         runner = remote_runner(options["executor"]) or partial(run_here, at_once)
@@ -141,7 +138,7 @@ def _with_figures(
 
 
 def _study(
-    graph: Any, record: HierarchyRecord, options: Mapping[str, Any], groups: Wanted | None
+    graph: Any, record: HierarchyRecord, options: Mapping[str, Any]
 ) -> tuple[Study, np.ndarray]:
     """Make the `Study`. Also give the position of each of the network's nodes in the hierarchy."""
     network, former, model, flows, tree, rows = as_found(graph, record)
@@ -157,6 +154,6 @@ def _study(
         directed=network.directed,
         model=model.flow,
         side=network._side,
-        groups=groups,
+        groups=groups_of(record),
     )
     return study, rows

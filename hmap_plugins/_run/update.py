@@ -1,29 +1,40 @@
 """Following a graph that has changed."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
+from hmap_core.groups.former import Former
+from hmap_core.groups.wanted import Wanted
+from hmap_core.overlap import predecessors
+from hmap_core.search import Settings
 from hmap_core.tree import Tree
+from hmap_plugins._hooks.node_values import node_values
+from hmap_plugins._model.hierarchies.columns import labels_at
+from hmap_plugins._model.hierarchies.cuts import wanted_in, warn_of_missed_sizes, with_groups
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
-from hmap_plugins._model.hierarchies.record import HierarchyRecord, node_set, recipe_of
+from hmap_plugins._model.hierarchies.lasting import succeeding
+from hmap_plugins._model.hierarchies.record import HierarchyRecord, groups_of, node_set, recipe_of
 from hmap_plugins._model.networks.alignment import aligned
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import warn
 from hmap_plugins._model.options.advice import spelled
 from hmap_plugins._model.options.keywords import UpdateOptions
 from hmap_plugins._model.options.kinds import SWITCH
-from hmap_plugins._model.options.option import refuse_unknown
-from hmap_plugins._model.options.table import FLOW, MODEL, SEARCH
+from hmap_plugins._model.options.option import is_same, refuse_unknown
+from hmap_plugins._model.options.table import FLOW, GROUPS, MODEL, SEARCH
 from hmap_plugins._run.idle import warn_of_idle_options
-from hmap_plugins._run.partition import searched
+from hmap_plugins._run.partition import Earlier, Interrupted, searched
 from hmap_plugins._run.recipes import (
     followed,
     record_or_saved,
     warn_of_other_model,
     with_node_values,
 )
+from hmap_plugins._run.touched import touched_nodes
 
 
 def update(
@@ -31,7 +42,8 @@ def update(
 ) -> Hierarchy:
     """Map a graph that has changed, starting from the hierarchy that it had before.
 
-    After a small change, this is several times as quick as `partition` and keeps most modules.
+    It searches where the links have changed, so the finest modules elsewhere keep their members.
+    Each module passes its id and its name on to its successor, and `compare` lists the changes.
 
     Parameters
     ----------
@@ -45,7 +57,8 @@ def update(
         then join old modules or form new ones, whichever shortens the code.
     **options
         Any options of `partition` except `initial` and `shards`. By default they follow `h.recipe`,
-        but with one trial.
+        but with one trial. If you change the model of flow or the effort, all of the network is
+        searched.
 
     Examples
     --------
@@ -58,7 +71,9 @@ def update(
     True
     """
     record = record_or_saved(h, "update")
-    refuse_unknown("update", [it for it in SEARCH + MODEL if it.name != "initial"], options)
+    refuse_unknown(
+        "update", [it for it in SEARCH + GROUPS + MODEL if it.name != "initial"], options
+    )
     fixed = bool(SWITCH.check("fixed", fixed))
     return updated(graph, record, *network_to_update(graph, record, options), options.keys(), fixed)
 
@@ -106,10 +121,86 @@ def updated(
         )
     warn_of_idle_options(network, options, {name: options.get(name) for name in given})
     options = with_node_values(options, record, network, rows, given)
-    h = searched(graph, options, network, _old_tree(record.tree, rows), rows < 0 if fixed else None)
+    same_groups = wanted_in(options) == groups_of(record)
+    if fixed and wanted_in(options).given() and not same_groups:
+        raise ValueError(
+            f"{spelled('fixed')} does not go with a cut other than the hierarchy's own, which "
+            "would move the old nodes"
+        )
+    if fixed:
+        start, last_step = (
+            Earlier(_old_tree(record.tree, rows), rows >= 0, True),
+            partial(_placed, rows < 0),
+        )
+    else:
+        former = _former(record, rows, _touched(graph, record, network, rows, options, given))
+        own = former.tree if record.own_tree is None else _old_tree(record.own_tree, rows)
+        start = Earlier(own, former.untouched() > 0, False)
+        last_step = partial(_regrouped, former if same_groups else None)
+    try:
+        h = _succeeding(record, rows, searched(graph, options, last_step, network, start))
+    except Interrupted as stop:
+        raise Interrupted(_succeeding(record, rows, stop.hierarchy)) from None
     # A graph may bring its own direction, and a `Network` its own coupling.
     warn_of_other_model(record, h._record, {"weight", *given, *(it.name for it in FLOW)}, "updated")
     return h
+
+
+def _touched(
+    graph: Any,
+    record: HierarchyRecord,
+    network: Network,
+    rows: np.ndarray,
+    options: Mapping[str, Any],
+    given: Collection[str],
+) -> np.ndarray:
+    """Mark the nodes at which the network has changed, or all of them if the search has."""
+    before = recipe_of(record)
+    for name, default, *_ in (*FLOW, *(it for it in SEARCH if it.name in Settings._fields)):
+        if name in given and not is_same(options[name], before.get(name, default)):
+            return np.ones(len(rows), bool)
+    labels = None
+    if record.metadata is not None and isinstance(options["metadata"], str):
+        labels = node_values(graph, network, options["metadata"])
+    return touched_nodes(record, network, rows, labels)
+
+
+def _former(record: HierarchyRecord, rows: np.ndarray, is_touched: np.ndarray) -> Former:
+    unsized = labels_at(record.tree, 0) if record.unsized is None else record.unsized
+    tree = _old_tree(record.tree, rows)
+    # A module that has lost nodes is touched, even if no link joined them to the rest.
+    size = np.append(np.bincount(record.tree.home).take(record.tree.home), 1)[rows]
+    is_touched = is_touched | (np.bincount(tree.home).take(tree.home) < size)
+    return Former(tree, np.append(unsized, -1)[rows], is_touched)
+
+
+def _regrouped(former: Former | None, found: Hierarchy, wanted: Wanted) -> Hierarchy:
+    if not wanted.given():
+        return found
+    cutter = found._cutter_for("a cut")
+    record = with_groups(found._record, wanted, cutter, cutter.regrouped(wanted, former))
+    warn_of_missed_sizes(record, wanted)
+    return Hierarchy(record)
+
+
+def _placed(is_new: np.ndarray, found: Hierarchy, wanted: Wanted) -> Hierarchy:
+    """Keep to the greatest sizes. Groups of new nodes may miss a count or a least size."""
+    if not wanted.given():
+        return found
+    cutter = found._cutter_for("a cut")
+    record = with_groups(found._record, wanted, cutter, cutter.keeping_old_nodes(wanted, is_new))
+    size = np.bincount(labels_at(record.tree, 0))
+    if wanted.exact not in (None, len(size)) or size.min() < (wanted.min_size or 0):
+        warn(
+            f"there are now {len(size):,} groups, of which the smallest has {size.min():,} nodes; "
+            f"to keep to {spelled(**wanted.given())}, old nodes must move, so leave out "
+            f"{spelled('fixed')}"
+        )
+    return Hierarchy(replace(record, own_tree=None, unsized=None))
+
+
+def _succeeding(old: HierarchyRecord, rows: np.ndarray, h: Hierarchy) -> Hierarchy:
+    return Hierarchy(succeeding(old, h._record, predecessors(h._record.tree, old.tree, rows)))
 
 
 def _old_tree(tree: Tree, rows: np.ndarray) -> Tree:

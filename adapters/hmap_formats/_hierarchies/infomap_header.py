@@ -13,6 +13,7 @@ import numpy as np
 
 from hmap_formats._edges.node_ids import as_ids
 from hmap_formats._hierarchies.infomap_rows import STATE_COMMENT
+from hmap_formats._hierarchies.module_comments import ModuleComment
 from hmap_formats._hierarchies.values import ONLY_PHYSICAL, as_flow, as_options, with_run
 from hmap_plugins.plugin import HierarchyRecord, warn
 
@@ -28,6 +29,7 @@ _FACTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "options": (r"options (\{.*\})", lambda text: as_options(json.loads(text))),
     "run": (r"run (\{.*\})", json.loads),
     "side": (r"side 1((?: [0-9]{1,18}-[0-9]{1,18})*)", lambda runs: re.findall(r"\d+", runs)),
+    "next_id": (r"next id ([0-9]{1,18})", int),
     "nodes": (r"nodes ([0-9]+)", int),
     "depth": (r"partitioned into ([0-9]+) levels.*", int),
     "codelength": (r"codelength (\S+) bits", as_flow),
@@ -108,6 +110,7 @@ class Header:
     facts: dict[str, Any] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
     state_ids: dict[int, Any] = field(default_factory=dict)
+    modules: list[ModuleComment] = field(default_factory=list)
     more_ids: tuple[str, ...] = ()  # The columns that follow a state_id.
 
     @classmethod
@@ -125,6 +128,9 @@ class Header:
             return
         if "ours" in self.facts and (state := STATE_COMMENT.fullmatch(comment)):
             self.state_ids[int(state[1])] = json.loads(state[2])
+            return
+        if "ours" in self.facts and (module := ModuleComment.of(comment)):
+            self.modules.append(module)
             return
         if not comment.startswith("run {"):  # A delimiter or a column's name may have blanks.
             comment = " ".join(comment.split())
@@ -167,6 +173,7 @@ def described(record: HierarchyRecord, header: Header) -> HierarchyRecord:
         directed=facts.get("directed"),
         options=facts.get("options", {}),
         interrupted="interrupted" in facts,
+        next_id=facts.get("next_id", 0),
     )
 
 

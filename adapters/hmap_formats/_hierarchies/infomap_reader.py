@@ -9,6 +9,7 @@ import numpy as np
 
 from hmap_formats._hierarchies.infomap_header import Header, Lines, described, fields, split_lines
 from hmap_formats._hierarchies.infomap_rows import Rows, StateRows, Steps, tree_of_rows, with_states
+from hmap_formats._hierarchies.module_comments import with_comments
 from hmap_formats._hierarchies.values import Arcs, as_flow
 from hmap_plugins import Hierarchy
 from hmap_plugins.plugin import HierarchyRecord, from_record, numbered_ids
@@ -24,7 +25,7 @@ _LINK = re.compile(r"([0-9]+)\s+([0-9]+)\s+(\S+)")
 def read_tree(text: str) -> Hierarchy:
     """Read a .tree file."""
     header, lines = _split(text)
-    return _by_falling_flow(_record(header, *_tree_rows(header, lines))[0])
+    return _by_falling_flow(header, *_record(header, *_tree_rows(header, lines)))
 
 
 def read_ftree(text: str) -> Hierarchy:
@@ -37,7 +38,7 @@ def read_ftree(text: str) -> Hierarchy:
     # Nothing else would tell that the last link's flow has lost digits.
     if lines.texts[-1][0] != "*" and not text[-1].isspace():
         raise ValueError(f"{lines.place(-1)} has no line end: the file may be truncated")
-    return from_record(record)
+    return from_record(with_comments(record, header.modules, modules))
 
 
 def read_clu(text: str) -> Hierarchy:
@@ -49,14 +50,23 @@ def read_clu(text: str) -> Hierarchy:
     flow = _flows(lines, [text or "0" for text in flows])
     paths: list[Steps] = [(int(label),) for label in labels]
     rows = Rows(number, names, flow, module, np.ones_like(number), paths, lines.place)
-    record, _ = _record(header, rows, more)
+    record, places = _record(header, rows, more)
     if header.facts.get("depth") != 2:  # The header's codelength is that of the whole tree.
         record = replace(record, codelength=None)
-    return _by_falling_flow(record)
+    return _by_falling_flow(header, record, places)
 
 
-def _by_falling_flow(record: HierarchyRecord) -> Hierarchy:
-    return from_record(replace(record, tree=record.tree.by_flow(record.flow)))
+def _by_falling_flow(
+    header: Header, record: HierarchyRecord, modules: dict[Steps, int]
+) -> Hierarchy:
+    """Order the siblings by flow. A module's comment follows it to its new number."""
+    old, new = record.tree, record.tree.by_flow(record.flow)
+    number = np.zeros(len(old.parent), np.int64)
+    number[old.home] = new.home
+    for level in reversed(old.levels()):
+        number[old.parent[level]] = new.parent[number[level]]
+    modules = dict(zip(modules, number[list(modules.values())].tolist(), strict=True))
+    return from_record(with_comments(replace(record, tree=new), header.modules, modules))
 
 
 def _split(text: str) -> tuple[Header, Lines]:

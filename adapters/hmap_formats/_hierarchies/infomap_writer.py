@@ -18,9 +18,10 @@ from hmap_formats._hierarchies.listing import (
     module_paths,
     write_pieces,
 )
+from hmap_formats._hierarchies.module_comments import module_comments
 from hmap_formats._hierarchies.values import Arcs, run_of
 from hmap_plugins import Hierarchy, __version__
-from hmap_plugins.plugin import HierarchyRecord, Tree, record_of, spelled
+from hmap_plugins.plugin import HierarchyRecord, Tree, from_record, record_of, spelled
 
 _LINKS_PER_BATCH = 1 << 18
 
@@ -48,6 +49,7 @@ def write_clu(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool, level: Any
         record, listing = listed(replace(whole, tree=flat), by_state)
         labels = record.tree.home
     write_pieces(stream, _header(whole, listing))
+    write_pieces(stream, module_comments(whole, _labelled(hierarchy, level)))
     # The format has no names, so comments give them. Positions alone would fit any graph of the
     # same size.
     named = dict(zip(listing.ids["node_id"], listing.name, strict=True)).items()
@@ -61,6 +63,15 @@ def write_clu(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool, level: Any
     numbers, *more = listing.ids.values()
     rows = zip(numbers, labels[listing.node].tolist(), listing.flow, *more, strict=True)
     write_pieces(stream, starmap(f"{' '.join(['{}'] * (3 + len(more)))}\n".format, rows))
+
+
+def _labelled(hierarchy: Hierarchy, level: int) -> dict[str, int]:
+    """Give the module of the tree that each label of a .clu file stands for."""
+    first = np.unique(hierarchy.labels(level), return_index=True)[1]
+    plain = from_record(
+        replace(record_of(hierarchy), module_ids=None)
+    )  # Its ids count the modules.
+    return {str(at): it + 1 for at, it in enumerate(plain.ids(level)[first].tolist(), 1)}
 
 
 def _header(record: HierarchyRecord, listing: Listing) -> Iterator[str]:
@@ -103,6 +114,8 @@ def _runs(numbers: np.ndarray) -> str:
 
 def _tree_lines(record: HierarchyRecord, listing: Listing) -> Iterator[str]:
     yield from _header(record, listing)
+    modules = {path: module for module, path in enumerate(module_paths(record.tree)) if module}
+    yield from module_comments(record, modules)
     yield f"# path flow name {' '.join(listing.ids)}\n"
     paths, names = listing.paths(record.tree), map(_quoted, listing.name)
     for path, flow, name, ids in zip(paths, listing.flow, names, listing.id_texts(), strict=True):

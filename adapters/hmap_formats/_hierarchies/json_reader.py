@@ -150,6 +150,7 @@ def record_of_fields(fields: Fields) -> HierarchyRecord:
         interrupted=fields.get("interrupted", bool),
         origin=replace(origin, weight_name=fields.get("weight_name", str, NULL)),
         **({} if version == PLAIN_VERSION else _later_fields(fields, tree)),
+        **_group_fields(fields, tree),
     )
     if "run" in fields:
         record = with_run(record, fields.get("run", dict))
@@ -179,6 +180,30 @@ def _later_fields(fields: Fields, tree: Tree) -> dict[str, Any]:
     return found
 
 
+def _group_fields(fields: Fields, tree: Tree) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    count, size = len(tree.home), len(tree.parent)
+    if "node_strength" in fields:
+        strengths = [fields.flows(key, count) for key in ("node_strength", "node_loop_weight")]
+        found["strengths"] = partial(tuple, strengths)
+    if "module_id" in fields:
+        found["module_ids"] = fields.indices("module_id", size, -1, 2**62)
+    if "next_module_id" in fields:
+        [found["next_id"]] = _within(
+            "next_module_id", [fields.get("next_module_id", int)], 0, 2**62
+        )
+    if "named_modules" in fields:
+        named = fields.indices("named_modules", None, 1, size).tolist()
+        names = fields.items("module_names", len(named), str)
+        found["module_names"] = dict(zip(named, names, strict=True))
+    if "pooled_modules" in fields:
+        found["pooled"] = tuple(fields.indices("pooled_modules", None, 1, size).tolist())
+    if "own_node_module" in fields:
+        found["own_tree"] = _tree(fields, count, "own_")
+        found["unsized"] = fields.indices("node_unsized_group", count, 0, count)
+    return found
+
+
 def _stability(fields: Fields, tree: Tree) -> Stability:
     run, shape = Fields(fields.get("stability", dict)), (len(tree.levels()), len(tree.home))
     return Stability(
@@ -190,13 +215,13 @@ def _stability(fields: Fields, tree: Tree) -> Stability:
     )
 
 
-def _tree(fields: Fields, nodes: int) -> Tree:
-    size = len(fields.listed("module_parent"))
-    parent = fields.indices("module_parent", None, -1, size).astype(np.int32)
-    home = fields.indices("node_module", nodes, 1, size).astype(np.int32)
+def _tree(fields: Fields, nodes: int, prefix: str = "") -> Tree:
+    size = len(fields.listed(key := f"{prefix}module_parent"))
+    parent = fields.indices(key, None, -1, size).astype(np.int32)
+    home = fields.indices(f"{prefix}node_module", nodes, 1, size).astype(np.int32)
     ordered = (parent < np.arange(size)).all() and (np.diff(parent) >= 0).all()
     if not (ordered and np.count_nonzero(parent < 0) == 1):
-        raise ValueError('"module_parent" should be -1, then earlier modules in rising order')
+        raise ValueError(f'"{key}" should be -1, then earlier modules in rising order')
     check_depth(len(Tree(home, parent).levels()) + 1)
     return Tree(home, parent)
 

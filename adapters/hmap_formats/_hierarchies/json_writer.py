@@ -58,6 +58,7 @@ def fields_of(record: HierarchyRecord) -> dict[str, Any]:
         "link_target": target,
         "link_flow": flow,
         **later,
+        **_group_fields(record),
         **({"edge_weight": weight} if isinstance(weight, np.ndarray) else {}),
     }
 
@@ -79,6 +80,25 @@ def _optional_fields(record: HierarchyRecord) -> dict[str, Any]:
             "seed": found.seed,
         }
         fields |= {"module_support": found.support, "node_hits": found.hits.ravel()}
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _group_fields(record: HierarchyRecord) -> dict[str, Any]:
+    """Give the keys that either version may have. An older release passes over them."""
+    strength, loop = record.strengths() if record.strengths else (None, None)
+    home, parent = record.own_tree or (None, None)
+    fields: dict[str, Any] = {
+        "node_strength": strength,
+        "node_loop_weight": loop,
+        "module_id": record.module_ids,
+        "next_module_id": record.next_id or None,
+        "named_modules": sorted(record.module_names) or None,
+        "module_names": [it for _, it in sorted(record.module_names.items())] or None,
+        "pooled_modules": record.pooled or None,
+        "own_node_module": home,
+        "own_module_parent": parent,
+        "node_unsized_group": record.unsized,
+    }
     return {key: value for key, value in fields.items() if value is not None}
 
 

@@ -1,6 +1,6 @@
 """A hierarchy as the rows that every text format is made from."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, BinaryIO, NamedTuple
 
@@ -58,14 +58,21 @@ def listed(record: HierarchyRecord, by_state: bool) -> tuple[HierarchyRecord, Li
     return record, Listing(node, rank, flows, [names[at] for at in own.tolist()], columns)
 
 
-def typed_columns(hierarchy: Hierarchy) -> dict[str, np.ndarray]:
+def node_rows(hierarchy: Hierarchy) -> dict[str, Any]:
     """The table of `to_dataframe`, whose ids are 64-bit integers if all are, and otherwise text."""
     columns = node_table(hierarchy, arrays=True)
-    for name in columns.keys() & {"node", "layer", "state"}:
+    for name in columns.keys() & {"node", "layer", "state", "name"}:
         columns[name] = _typed_ids(columns[name])
-    if hierarchy.interrupted:
-        columns["interrupted"] = np.ones(len(hierarchy.nodes), bool)
     return {name: np.asarray(values) for name, values in columns.items()}
+
+
+def module_rows(
+    table: Callable[[Hierarchy], dict[str, Any]], hierarchy: Hierarchy
+) -> dict[str, Any]:
+    """The table of modules, whose members have the type that ids have in `node_rows`."""
+    columns, typed = table(hierarchy), _typed_ids(list(hierarchy.nodes)).tolist()
+    own = dict(zip(hierarchy.nodes, typed, strict=True))
+    return columns | {"members": [[own[it] for it in cell] for cell in columns["members"]]}
 
 
 def _typed_ids(ids: list[Any]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Writing Newick, with names at the leaves and flows as branch lengths."""
+"""Writing Newick, with the names of nodes and of named modules, and flows as branch lengths."""
 
 import re
 from collections.abc import Iterator
@@ -27,17 +27,18 @@ def _pieces(record: HierarchyRecord, listing: Listing) -> Iterator[str]:
     leaves = (f"{label}:{flow}" for label, flow in rows)
     flows, parent = decimals(tree.totals(record.flow)), tree.parent.tolist()
     sizes = np.bincount(tree.home, minlength=len(parent)).tolist()
+    names = {module: _label(name) for module, name in record.module_names.items()}
     current = 0
     yield "("
     for module in np.argsort(tree.preorder())[1:].tolist():
         comma = "," if current != parent[module] else ""
         while current != parent[module]:
-            yield f"):{flows[current]}"
+            yield f"){names.get(current, '')}:{flows[current]}"
             current = parent[current]
         yield f"{comma}({','.join(islice(leaves, sizes[module]))}"
         current = module
     while current:
-        yield f"):{flows[current]}"
+        yield f"){names.get(current, '')}:{flows[current]}"
         current = parent[current]
     yield ");\n"
 

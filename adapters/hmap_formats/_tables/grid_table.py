@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -56,10 +55,17 @@ class GridTable(Table):
         self._pairs: dict[tuple[int, int], Pair] = {}
         self._weights: list[np.ndarray] = []
         self._weight_cells: list[str] = []
+        self._sample: list[list[str]] | None = None
+        self._are_ids_numbers: bool | None = None
 
-    @cached_property
+    @property
     def rows(self) -> list[list[str]]:
         """All rows of a short table, and runs of rows from top to bottom of a long one."""
+        if self._sample is None:
+            self._sample = self._sampled()
+        return self._sample
+
+    def _sampled(self) -> list[list[str]]:
         text, end = self.grid.text, self.grid.stop
         if self.is_whole:
             return [fields for _, fields in self._rows_in(range(self.start, end))]
@@ -243,6 +249,9 @@ class GridTable(Table):
     def _has_numbers(self, fields: list[str]) -> bool:
         return fields[self.roles.source].isdigit() and fields[self.roles.target].isdigit()
 
-    @cached_property
+    @property
     def _is_numbered(self) -> bool:
-        return all(self._has_numbers(it) for _, it in self.top.body if len(it) == len(self.names))
+        if self._are_ids_numbers is None:
+            whole = (it for _, it in self.top.body if len(it) == len(self.names))
+            self._are_ids_numbers = all(map(self._has_numbers, whole))
+        return self._are_ids_numbers

@@ -1,92 +1,187 @@
-"""The groups that a caller asks of a tree: the suggested ones, a given number, or given sizes."""
+"""The last step of a run: the groups that the caller asks for, and the tree that they make.
 
-from __future__ import annotations
+There are three stages. The groups are chosen, they are brought within their sizes, and levels are
+added below the finest modules that are too large.
+"""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from hmap_core.flow import FlowNetwork
 from hmap_core.groups.forest import merge_tree
-from hmap_core.groups.joining import Joiner
-from hmap_core.groups.order import Line, best_first, cluster_sizes
-from hmap_core.groups.suggestions import Scale, suggestions
+from hmap_core.groups.former import Former
+from hmap_core.groups.modularity import Graph, alone, from_zero
+from hmap_core.groups.order import Line, best_first
+from hmap_core.groups.resolution import at_resolution
+from hmap_core.groups.sizes import Splitter, joined
+from hmap_core.groups.stretches import fitted
+from hmap_core.groups.suggestions import Scale, in_small_components, suggestions, tidied
 from hmap_core.groups.wanted import Wanted
-from hmap_core.numbering import by_falling_sum, distinct_pairs
+from hmap_core.numbering import by_falling_sum, common_parts, distinct_pairs
+from hmap_core.search.components import connected_pieces
+from hmap_core.search.units import joined_links
+from hmap_core.sparse import Csr, row_sums
 from hmap_core.tree import Tree, ordered_tree
 
-_SHRINKING = 0.8
+_FAN_OUT = 10  # Each level that is added has modules so many times as large as the one below.
+_FINER_CUTS = 8  # So many cuts are tried for a number of groups within sizes.
+# After a change, the old groups stay unless new ones have this share more modularity. None are
+# looked for if the touched nodes have under this share of the weight.
+_CLEARLY_BETTER = 0.01
+
+
+class Regrouped(NamedTuple):
+    """The new tree, each node's group before any sizes applied, and the top modules that only pool
+    small components.
+    """
+
+    tree: Tree
+    unsized: np.ndarray
+    pooled: tuple[int, ...]
 
 
 class Cutter:
-    """Cuts one tree into groups, and keeps whatever the next request may need again."""
+    """Cuts one tree into groups, and keeps whatever the next request may need again.
 
-    def __init__(self, network: FlowNetwork, tree: Tree) -> None:
-        self.network, self._tree = network, tree
+    `weighted` gives the graph of the edges' own weights, which only a resolution needs.
+    """
 
-    @cached_property
-    def scales(self) -> list[Scale]:
-        """All the suggestions."""
-        return list(suggestions(self.network, self._tree.home))
+    def __init__(self, network: FlowNetwork, tree: Tree, weighted: Callable[[], Graph]) -> None:
+        self.network, self.tree, self._weighted = network, tree, cache(weighted)
+        self.scales = cache(lambda: list(suggestions(network, tree.home)))
+        self._suggested = suggested = cache(lambda: next(suggestions(network, tree.home)))
+        self._splits = cache(lambda: _splits(network, tree, suggested()))
 
-    def labels(self, wanted: Wanted) -> np.ndarray:
-        """Give each node's group, numbered by falling flow.
+    def regrouped(self, wanted: Wanted, former: Former | None = None) -> Regrouped:
+        """Make the tree. After a change, whatever is untouched of the `former` one stays."""
+        links, visit = self.network.links, self.network.visit
+        if not len(visit):
+            return Regrouped(self.tree, self.tree.home, ())
+        unsized = self._groups(wanted) if former is None else self._updated(wanted, former)
+        tree = under_groups(self.tree, unsized, visit) if wanted.replaces_top else self.tree
+        kept = None if former is None else former.untouched()
+        splitter = Splitter(links, tree if kept is None else _deepened(tree, kept, visit))
+        if (group := self._in_sizes(unsized, wanted, splitter, former)) is not unsized:
+            tree = under_groups(self.tree, group, visit)
+        for most in _leaf_limits(tree, wanted.max_leaf_size):
+            module = tree.home
+            if former is not None:
+                is_large = np.bincount(module).take(module) > most
+                module = former.divided(links, module, is_large, most)
+            tree = _deepened(tree, splitter.split(module, most), visit)
+        tree = tree if kept is None else _deepened(tree, kept, visit)
+        return Regrouped(tree, unsized, _pooled(links, tree) if wanted.n_clusters else ())
 
-        Limits on size may leave more or fewer groups than k.
-        """
-        k, least, most = wanted
-        if k is None:
-            top = self._tree.ancestors(1).take(self._tree.home).astype(np.int64) - 1
-            if np.array_equal(group := self._in_sizes(top, least, most), top):
-                # The top modules keep the tree's own order, which rounding must not change.
-                return top
-        elif k == "auto":
-            group = self._in_sizes(self._suggested, least, most)
-        else:
-            line, turns = self._splits
-            group = line.groups(turns[: k - 1])
-            group = self._so_many(group, k, least or 1, most) if least or most else group
-        return by_falling_sum(group, self.network.visit)
+    def keeping_old_nodes(self, wanted: Wanted, is_new: np.ndarray) -> Regrouped:
+        """Take the new nodes out of each group and finest module that they make too large."""
+        links, visit, tree = self.network.links, self.network.visit, self.tree
+        splitter, top = Splitter(links, tree), self._groups(Wanted())
 
-    @cached_property
-    def _suggested(self) -> np.ndarray:
-        return next(suggestions(self.network, self._tree.home)).labels
+        def relieved(group: np.ndarray, most: int) -> np.ndarray:
+            is_surplus = is_new & (np.bincount(group).take(group) > most)
+            return splitter.split(common_parts(group, is_surplus), most)
 
-    @cached_property
-    def _splits(self) -> tuple[Line, np.ndarray]:
-        """Put the nodes in a line, and list the merges to undo in turn.
+        if wanted.max_size is not None:
+            tree = under_groups(tree, relieved(top, wanted.max_size), visit)
+        if wanted.max_leaf_size is not None:
+            tree = _deepened(tree, relieved(tree.home, wanted.max_leaf_size), visit)
+        return Regrouped(tree, top, _pooled(links, tree) if wanted.n_clusters else ())
 
-        One of the resulting cuts is the first suggestion.
-        """
-        merges = self._merges_under(self._suggested, whole_modules=False)
-        return Line.of(merges), best_first(merges, self._suggested)
+    def _groups(self, wanted: Wanted) -> np.ndarray:
+        if wanted.resolution is not None:
+            return at_resolution(self._weighted(), wanted.resolution, self.tree.home)
+        if wanted.exact is not None:
+            return self._cut(wanted.exact)
+        if wanted.n_clusters == "auto":
+            return self._suggested().labels
+        return self.tree.ancestors(1).take(self.tree.home) - 1
 
-    def _merges_under(self, group: np.ndarray, whole_modules: bool) -> np.ndarray:
-        tree = under_groups(self._tree, group, self.network.visit)
-        return merge_tree(self.network.links, tree, whole_modules)
+    def _cut(self, count: int) -> np.ndarray:
+        line, turns = self._splits()
+        return line.groups(turns[: count - 1])
 
-    def _so_many(self, start: np.ndarray, k: int, least: int, most: int | None) -> np.ndarray:
-        """Make exactly k groups within the sizes.
+    def _updated(self, wanted: Wanted, former: Former) -> np.ndarray:
+        """Give the old groups with the touched nodes placed anew, or clearly better ones."""
+        links, home = self.network.links, self.tree.home
+        if not (wanted.replaces_top and len(links.column)):
+            return self._groups(wanted)
+        weight = row_sums(links)
+        graph, resolution = Graph(links, weight, weight / weight.sum()), 1.0
+        if wanted.resolution is not None:
+            graph, resolution = self._weighted(), wanted.resolution
+        elif wanted.n_clusters == "auto":
+            resolution = self._suggested().resolution or 1.0
+        old = former.carried(graph, resolution, home)
+        if wanted.resolution is not None:
+            old = connected_pieces(links, old)
+        elif wanted.n_clusters == "auto":
+            old = tidied(self.network, home, old)
+        found = [former.kept_whole(old)]
+        fits = wanted.exact in (None, found[0].max() + 1)
+        if fits and graph.share[former.is_touched].sum() < _CLEARLY_BETTER:
+            return found[0]
+        found.append(former.kept_whole(new := self._groups(wanted)))
+        found = [it for it in found if wanted.exact in (None, it.max() + 1)] or [from_zero(new)]
+        before, after = (graph.modularity(it, resolution) for it in (found[0], found[-1]))
+        return found[-1] if after - before > _CLEARLY_BETTER * abs(before) else found[0]
 
-        If joining the small groups leaves too few, start again with smaller pieces.
-        """
-        limit = most
-        while True:
-            group = self._in_sizes(start, least, limit)
-            group = Joiner(self.network.links, group, most).joined(least, count=k)
-            limit = int(_SHRINKING * min(np.bincount(group).max(), limit or len(group)))
-            if group.max() + 1 >= k or limit < least:
-                return group
+    def _in_sizes(
+        self, unsized: np.ndarray, wanted: Wanted, splitter: Splitter, former: Former | None
+    ) -> np.ndarray:
+        links, count = self.network.links, wanted.exact
+        least, most = wanted.min_size or 1, wanted.max_size or len(unsized)
+        size = np.bincount(unsized).take(unsized)
+        if not (is_amiss := (size < least) | (size > most)).any():
+            return unsized
+        start = unsized if former is None else former.divided(links, unsized, is_amiss, most)
+        pieces = count or 0
+        for _ in range(_FINER_CUTS):
+            group = joined(links, splitter.split(start, most), least, most, count=count)
+            if count is None or (lacking := count - 1 - int(group.max())) <= 0:
+                break
+            pieces += max(lacking, pieces - count)
+            start = self._cut(pieces)
+        # Groups take nodes only from their own components, unless their number must come out exact.
+        label = from_zero(unsized * (count is None))
+        between = joined_links(links, label, zones := int(label.max()) + 1)
+        zone = connected_pieces(between, alone(zones) * 0).take(label)
+        return fitted(links, group, self.tree.home, zone, wanted)
 
-    def _in_sizes(self, group: np.ndarray, least: int | None, most: int | None) -> np.ndarray:
-        links = self.network.links
-        if most is not None and np.bincount(group).max(initial=0) > most:
-            merges = self._merges_under(group, whole_modules=True)
-            piece = Line.of(merges).groups(cluster_sizes(merges)[len(group) :] > most)
-            whole, _, piece = distinct_pairs(group, piece)
-            # A hub loses its neighbours one by one, so those single nodes are joined up again.
-            group = Joiner(links, piece, most, whole).joined(least=most / 2)
-        return group if least is None else Joiner(links, group, most).joined(least)
+
+def _splits(network: FlowNetwork, tree: Tree, suggested: Scale) -> tuple[Line, np.ndarray]:
+    """Line the nodes up, and list the merges to undo in turn. One such cut is the suggestion."""
+    tree = under_groups(tree, suggested.labels, network.visit)
+    merges = merge_tree(network.links, tree, whole_modules=False)
+    return Line.of(merges), best_first(merges, suggested.labels)
+
+
+def _pooled(links: Csr, tree: Tree) -> tuple[int, ...]:
+    """List the top modules that hold several components, all of which are small."""
+    top = from_zero(module := tree.ancestors(1).take(tree.home))
+    pieces = np.bincount(distinct_pairs(module, connected_pieces(links, top))[0])
+    others = np.bincount(module, ~in_small_components(links, row_sums(links)))
+    return tuple(np.flatnonzero((pieces > 1) & (others == 0)).tolist())
+
+
+def _leaf_limits(tree: Tree, most: int | None) -> list[int]:
+    """List the largest sizes of the levels to add, from the top down."""
+    limits, largest = [] if most is None else [most], np.bincount(tree.home).max()
+    while limits and limits[0] * _FAN_OUT < largest:
+        limits.insert(0, limits[0] * _FAN_OUT)
+    return limits
+
+
+def _deepened(tree: Tree, label: np.ndarray, visit: np.ndarray) -> Tree:
+    """Give each finest module whose nodes have several labels a submodule for each of them."""
+    module, _, part = distinct_pairs(tree.home, label)
+    if not (is_divided := np.bincount(module).take(tree.home) > 1).any():
+        return tree
+    home = np.where(is_divided, len(tree.parent) + part, tree.home)
+    rank = np.append(tree.ranks(), 0 * module)  # Rounding must not reorder the old modules.
+    return ordered_tree(home, np.append(tree.parent, module), visit, rank)
 
 
 def under_groups(tree: Tree, group: np.ndarray, visit: np.ndarray) -> Tree:
@@ -94,7 +189,7 @@ def under_groups(tree: Tree, group: np.ndarray, visit: np.ndarray) -> Tree:
 
     Below each group are the parts of the old modules that lie in it.
     """
-    holder, module, home = distinct_pairs(group, tree.home)
+    holder, module, home = distinct_pairs(by_falling_sum(group, visit), tree.home)
     # Go on until each pair of a group and a module also has the pair of that group and the module's
     # parent.
     while True:
@@ -109,4 +204,5 @@ def under_groups(tree: Tree, group: np.ndarray, visit: np.ndarray) -> Tree:
     heir = np.where(is_only, parent, np.arange(len(parent)))
     while is_only[heir].any():
         heir = heir[heir]
-    return ordered_tree(heir[home + 1], np.append(-1, heir[parent[1:]]), visit)
+    parent = np.append(-1, heir[parent[1:]])
+    return ordered_tree(heir[home + 1], parent, visit, np.append(0, holder))

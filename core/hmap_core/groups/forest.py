@@ -30,8 +30,8 @@ def merge_tree(links: Csr, tree: Tree, whole_modules: bool) -> np.ndarray:
 
     Every cluster comes before the merge that takes it.
 
-    Unless the modules must stay whole, the pieces of a module that falls apart go on separately.
-    Then only whole components are ever merged without a link, and those merges are the last band.
+    Unless all modules must stay whole, the pieces of one that falls apart go on separately until
+    they reach their top module.
     """
     forest, module, depth = Forest(links), tree.home.astype(np.int64), tree.depths()
     for band, level in enumerate([None, *range(depth.max(), 0, -1)]):
@@ -39,10 +39,12 @@ def merge_tree(links: Csr, tree: Tree, whole_modules: bool) -> np.ndarray:
         group = (
             module if level is None else np.where(depth[module] == level, tree.parent[module], -1)
         )
-        module = np.where(group >= 0, group, module)
+        top, module = module, np.where(group >= 0, group, module)
         kept = np.arange(len(group))
         is_top_of_cut = level == 1 and not whole_modules
-        if level is not None and not is_top_of_cut:
+        if is_top_of_cut:
+            kept = forest.merge_all(top)
+        elif level is not None:
             kept = forest.merge_linked(_modular_groups(forest.links, group))
         kept = kept[forest.merge_linked(group[kept], evenly=is_top_of_cut)]
         if whole_modules:

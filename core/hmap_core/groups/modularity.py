@@ -17,18 +17,22 @@ from hmap_core.sparse import Csr
 _PASSES = 10
 # A move must gain this share of the unit's weight, so that rounding cannot move a unit to and fro.
 _LEAST_GAIN = 1e-12
+_UNDIRECTED = np.zeros(0)
 
 
 class Graph(NamedTuple):
     """Symmetric links between units, each of which is a node or a set of nodes.
 
     A unit's `weight` sums its nodes' links, those within it too. At resolution 1, chance would link
-    units u and v by `share[u] * weight[v]`.
+    units u and v by `share[u] * weight[v]`. If the links have a direction, `surplus` is the weight
+    that enters a unit less the weight that leaves it, and all the weights sum to 1. Chance then
+    gives `surplus[u] * surplus[v]` less (Leicht and Newman 2008).
     """
 
     links: Csr
     weight: np.ndarray
     share: np.ndarray
+    surplus: np.ndarray = _UNDIRECTED
 
     def contracted(self, label: np.ndarray) -> Graph:
         """Give the graph that has one unit for each label.
@@ -37,13 +41,29 @@ class Graph(NamedTuple):
         """
         weight = np.bincount(label, self.weight)
         links = joined_links(self.links, label, len(weight))
-        return Graph(links, weight, np.bincount(label, self.share))
+        return Graph(links, weight, np.bincount(label, self.share), self.surplus_of(label))
+
+    def surplus_of(self, label: np.ndarray, count: int = 0) -> np.ndarray:
+        """Sum the surplus for each label, of which there are at least `count`."""
+        return np.bincount(label, self.surplus, count) if len(self.surplus) else _UNDIRECTED
 
     def inside(self, label: np.ndarray) -> tuple[float, float]:
         """The share of the weight on links within groups, and the share that chance gives."""
-        share = np.bincount(label, self.share)
+        share, surplus = np.bincount(label, self.share), self.surplus_of(label)
         between = _between(self.links, label) / self.weight.sum()
-        return 1 - float(between), float((share * share).sum())
+        return 1 - float(between), float((share * share).sum() - (surplus * surplus).sum())
+
+    def modularity(self, label: np.ndarray, resolution: float) -> float:
+        """The modularity of some groups at a resolution."""
+        inside, chance = self.inside(label)
+        return inside - resolution * chance
+
+
+class _Totals(NamedTuple):
+    """The weight and the surplus of each group."""
+
+    weight: np.ndarray
+    surplus: np.ndarray
 
 
 def alone(size: int) -> np.ndarray:
@@ -69,17 +89,25 @@ def improved(graph: Graph, resolution: float, label: np.ndarray) -> np.ndarray:
     return label if np.array_equal(better, above) else moved(graph, resolution, better.take(piece))
 
 
-def moved(graph: Graph, resolution: float, label: np.ndarray) -> np.ndarray:
-    """The labels once no unit gains by a move to another group."""
-    label, total = label.copy(), np.bincount(label, graph.weight)
-    _move(graph, resolution, label, total, np.ones(len(label), bool), new_sums(len(total)))
-    return renumber(label, len(total))[0]
+def moved(
+    graph: Graph, resolution: float, label: np.ndarray, is_free: np.ndarray | None = None
+) -> np.ndarray:
+    """The labels once no unit gains by a move to another group, or to a new one of its own.
+
+    Only the units that are free move, and by default all are.
+    """
+    label, count = label.copy(), int(label.max(initial=0)) + 1 + len(label)
+    totals = _Totals(np.bincount(label, graph.weight, count), graph.surplus_of(label, count))
+    is_free = np.ones(len(label), bool) if is_free is None else is_free
+    _move(graph, resolution, label, totals, is_free, is_free.copy(), new_sums(count))
+    return renumber(label, count)[0]
 
 
 def pieces(graph: Graph, resolution: float, label: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each unit's piece, which is a small connected part of its group, and each piece's group."""
     piece, size = alone(len(label)), len(label)
-    _refine(graph, resolution, label, piece, graph.weight.copy(), new_sums(size))
+    totals = _Totals(graph.weight.copy(), graph.surplus.copy())
+    _refine(graph, resolution, label, piece, totals, new_sums(size))
     piece, first = renumber(piece, size)
     return piece, label.take(first)
 
@@ -96,16 +124,33 @@ def _between(links: Csr, label: np.ndarray) -> float:
 
 
 @helper
+def _add(graph: Graph, unit: Any, totals: _Totals, group: Any, sign: float) -> None:
+    totals.weight[group] += sign * graph.weight[unit]
+    if len(graph.surplus):
+        totals.surplus[group] += sign * graph.surplus[unit]
+
+
+@helper
+def _by_chance(graph: Graph, unit: Any, totals: _Totals, group: Any) -> float:
+    """The weight that chance would put between a unit and a group, at resolution 1."""
+    weight = graph.share[unit] * totals.weight[group]
+    return weight - graph.surplus[unit] * totals.surplus[group] if len(graph.surplus) else weight
+
+
+@helper
 def _best_group(
-    sums: Sums, count: int, total: np.ndarray, pull: float, best: Any, most: float
+    graph: Graph, resolution: float, unit: Any, totals: _Totals, sums: Sums, count: int, best: Any
 ) -> Any:
-    """Give the linked group that gains most, if that is more than `most`, and otherwise `best`.
+    """Give the listed group with which a unit gains most, or `best` if none gains more than that.
 
     This also clears the sums.
     """
+    most = sums.flow[best] - resolution * _by_chance(graph, unit, totals, best)
+    most += _LEAST_GAIN * graph.weight[unit]
     for position in range(count):
         group = sums.touched[position]
-        gain, sums.flow[group] = sums.flow[group] - pull * total[group], 0.0
+        gain = sums.flow[group] - resolution * _by_chance(graph, unit, totals, group)
+        sums.flow[group] = 0.0
         if gain > most:
             best, most = group, gain
     return best
@@ -116,30 +161,30 @@ def _move(
     graph: Graph,
     resolution: float,
     label: np.ndarray,
-    total: np.ndarray,
+    totals: _Totals,
+    is_free: np.ndarray,
     is_stale: np.ndarray,
     sums: Sums,
 ) -> None:
-    """Move units to better groups.
+    """Move units to better groups. The last groups start empty, and there is one for each unit.
 
     After the first pass, a unit is looked at only if a neighbour has moved.
     """
-    links, weight, share = graph
+    links = graph.links
     for _ in range(_PASSES):
         for unit in range(len(label)):
             if not is_stale[unit]:
                 continue
             here, count = label[unit], gather(sums, signed(0), links, unit, label)
-            total[here] -= weight[unit]
-            pull = resolution * share[unit]
-            stay = sums.flow[here] - pull * total[here] + _LEAST_GAIN * weight[unit]
-            best = _best_group(sums, count, total, pull, here, stay)
-            total[best] += weight[unit]
+            sums.touched[count] = len(totals.weight) - 1 - unit
+            _add(graph, unit, totals, here, -1.0)
+            best = _best_group(graph, resolution, unit, totals, sums, count + 1, here)
+            _add(graph, unit, totals, best, 1.0)
             label[unit], is_stale[unit] = best, False
             if best != here:
                 for entry in range(links.start[unit], links.start[unit + 1]):
                     other = links.column[unsigned(entry)]
-                    is_stale[other] |= label[other] != best
+                    is_stale[other] |= (label[other] != best) & is_free[other]
 
 
 @kernel
@@ -148,18 +193,17 @@ def _refine(
     resolution: float,
     label: np.ndarray,
     piece: np.ndarray,
-    total: np.ndarray,
+    totals: _Totals,
     sums: Sums,
 ) -> None:
     """Each unit that is still alone joins the piece of its group with which it gains most."""
-    links, weight, share = graph
     for unit in range(len(label)):
-        if total[unit] != weight[unit]:
+        if totals.weight[unit] != graph.weight[unit]:
             continue
-        count = gather(sums, signed(0), links, unit, piece)
+        count = gather(sums, signed(0), graph.links, unit, piece)
         for position in range(count):
             other = sums.touched[position]  # A piece has the number of its first unit.
             sums.flow[other] *= label[other] == label[unit]
-        piece[unit] = _best_group(sums, count, total, resolution * share[unit], piece[unit], 0.0)
-        total[unit] -= weight[unit]
-        total[piece[unit]] += weight[unit]
+        _add(graph, unit, totals, piece[unit], -1.0)
+        piece[unit] = _best_group(graph, resolution, unit, totals, sums, count, piece[unit])
+        _add(graph, unit, totals, piece[unit], 1.0)

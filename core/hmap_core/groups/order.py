@@ -65,15 +65,15 @@ def best_first(merges: np.ndarray, group: np.ndarray) -> np.ndarray:
 
     Those between the nodes' groups come first, and then those within the groups.
 
-    Each of the two sets goes by falling gain for as long as there is any gain, and then level by
-    level from the top. Components come apart before anything else. If they are so many that no
-    other cut would ever be seen, they instead compete by their gain.
+    In each of the two sets, components come apart first. If they are so many that no other cut
+    would ever be seen, they instead compete with the rest. Those go by falling gain for as long as
+    there is any gain, and then level by level from the top.
     """
     common = np.append(group, np.empty(len(merges), np.int64))
     _find_common(merges, common)
-    apart = ~merges["linked"]
-    is_first = apart & (np.count_nonzero(apart) < _FEW_COMPONENTS)
-    turn = np.where(is_first, 2, common[len(group) :] < 0).astype(np.int64)
+    is_between, apart = (common[len(group) :] < 0).astype(np.int64), ~merges["linked"]
+    are_few = np.bincount(is_between, apart).take(is_between) < _FEW_COMPONENTS
+    turn = 2 * is_between + (apart & are_few)
     priority = _priority(merges, turn)
     stage = np.where(priority > 0, merges["band"].max(initial=0) + 1, merges["band"])
     return np.lexsort((priority, stage, turn))[::-1]

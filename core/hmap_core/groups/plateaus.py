@@ -13,12 +13,15 @@ from hmap_core.numbering import distinct_pairs
 _STEPS = 16
 _OCTAVES = np.arange(2 * _STEPS, -9 * _STEPS - 1, -1) / _STEPS
 _RESOLUTIONS = exp(_OCTAVES * LN2)  # From 4 down to 1/512.
+# A step's width is in octaves at low resolutions and grows with the resolution above 1. Groups with
+# many links between them part only near 1 or above, where their plateaus span few octaves.
+_WIDTHS = (1 + _RESOLUTIONS) / _STEPS
 # If there are more units than the first number, and more for each group than the second, the units
 # are joined into pieces.
 _FEW_UNITS, _UNITS_PER_GROUP = 300, 16
 _ALIKE = 0.4  # Groupings that differ by more bits than this are no part of each other's plateaus.
 # A grouping with so many groups gets half the score, and one with more gets less still.
-_FEW_GROUPS = 24
+_FEW_GROUPS = 16
 _LEAST_SCORE = 0.05  # The least score that is suggested, as a share of the best.
 
 
@@ -34,9 +37,9 @@ def plateaus(graph: Graph) -> Iterator[Plateau]:
 
     A graph may have none.
 
-    A grouping's score is the width of its plateau in octaves times its modularity, and it falls
-    with the effective number of groups. Each resolution adds to the width in so far as the grouping
-    that is best there is similar.
+    A grouping's score is the width of its plateau times its modularity, and it falls with the
+    effective number of groups. Each resolution adds to the width in so far as the grouping that is
+    best there is similar.
     """
     labels, inside, chance = zip(*_ladder(graph), strict=True)
     quality = np.array(inside) - _RESOLUTIONS[:, None] * np.array(chance)
@@ -44,7 +47,7 @@ def plateaus(graph: Graph) -> Iterator[Plateau]:
     labels = tuple(labels[it] for it in best)
     entropy = np.array([entropy_of(it, graph.share) for it in labels])
     distance = _distances(labels, entropy, graph.share)
-    width = np.maximum(1 - distance[:, at] / _ALIKE, 0).sum(axis=1) / _STEPS
+    width = (np.maximum(1 - distance[:, at] / _ALIKE, 0) * _WIDTHS).sum(axis=1)
     modularity = np.subtract(inside, chance)[best]
     excess = exp(entropy * LN2) / _FEW_GROUPS
     score = width * modularity / (1 + excess * excess)

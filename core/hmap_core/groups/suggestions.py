@@ -1,7 +1,7 @@
 """Suggesting groups of nodes, from the plateaus of modularity among a map's finest modules."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from hmap_core.elementary import LN2, log
 from hmap_core.flow import FlowNetwork
 from hmap_core.groups.modularity import Graph, alone, from_zero, moved
 from hmap_core.groups.plateaus import entropy_of, plateaus
-from hmap_core.numbering import by_falling_sum, distinct_pairs
+from hmap_core.numbering import by_falling_sum, distinct_pairs, largest_of_each
 from hmap_core.search.components import connected_pieces
 from hmap_core.sparse import Csr, row_sums
 
@@ -20,6 +20,10 @@ _SPECK = 1 / 50  # A group is tiny if it has under this share of a typical group
 # A component is small if it is this much smaller than the largest, and also has fewer than so many
 # nodes or this share of them.
 _SMALLER, _FEW_NODES, _SMALL_SHARE = 5, 10, 0.01
+# A grouping may be far too coarse if it has under this share of the best suggestion's modularity.
+_COARSE = 0.6
+_APART = 0.02  # Groups are well apart if under this share of chance's flow runs between them.
+_CLEAR_BITS = 20  # Clear groups save more bits than this, which is odds of a million to one.
 
 
 class Scale(NamedTuple):
@@ -47,20 +51,44 @@ class Scale(NamedTuple):
 def suggestions(network: FlowNetwork, home: np.ndarray) -> Iterator[Scale]:
     """Suggest one or more groupings, best first, given each node's finest module."""
     nodes = _Nodes(network, home)
-    whole = from_zero(nodes.is_aside)
-    seen = [whole]
+    return (nodes.scale(it) for it in _ranked(nodes))
 
-    def scale(label: np.ndarray, resolution: float | None) -> Scale:
-        labels = by_falling_sum(label.take(nodes.of_state), network.visit)
-        inside, chance = nodes.graph.inside(label) if nodes.graph.share.any() else (0.0, 0.0)
-        return Scale(labels, int(labels.max(initial=-1)) + 1, inside - chance, resolution)
 
-    for label, resolution in islice(_groupings(nodes), _MOST_SCALES):
-        if not any(np.array_equal(label, it) for it in seen):
-            seen.append(label)
-            yield scale(label, resolution)
-    if len(seen) == 1:
-        yield scale(whole, None)
+def clear_groups(network: FlowNetwork, home: np.ndarray) -> Scale | None:
+    """Give the first suggestion if its groups are clearly more than chance, and otherwise None.
+
+    Chance links each pair of nodes independently. The correlations between many short series are
+    not independent, so they may show clear groups even if the series are noise.
+    """
+    nodes = _Nodes(network, home)
+    first, graph = next(_ranked(nodes)), nodes.graph
+    if first.modularity <= 0:
+        return None
+    # One very heavy link makes a group of its two ends, so the heaviest link is no evidence.
+    heaviest = 2 * graph.links.value.max(initial=0) / graph.weight.sum()
+    saved = _bits_saved(first.label, _telling_edges(graph), first.inside - heaviest, first.chance)
+    return nodes.scale(first) if saved > _CLEAR_BITS else None
+
+
+def tidied(network: FlowNetwork, home: np.ndarray, label: np.ndarray) -> np.ndarray:
+    """Make groups connected, join the tiny ones, and pool the small components."""
+    nodes = _Nodes(network, home)
+    own = np.empty(len(nodes.is_aside), np.int64)
+    own[nodes.of_state] = label
+    return nodes.connected(from_zero(np.where(nodes.is_aside, 0, own + 1))).take(nodes.of_state)
+
+
+class _Grouping(NamedTuple):
+    """The groups of the nodes of `_Nodes.graph`, with their `Graph.inside`."""
+
+    label: np.ndarray
+    resolution: float | None
+    inside: float
+    chance: float
+
+    @property
+    def modularity(self) -> float:
+        return self.inside - self.chance
 
 
 class _Nodes:
@@ -78,10 +106,16 @@ class _Nodes:
             home, _, word = distinct_pairs(home, network.physical)
             self.of_state = word.astype(np.uint32)
             graph = graph.contracted(self.of_state)
-        self.is_aside = _in_small_components(graph.links, graph.weight)
+        self._visit = network.visit
+        self.is_aside = in_small_components(graph.links, graph.weight)
         weight = np.where(self.is_aside, 0.0, graph.weight)
         self.graph = Graph(graph.links, weight, weight / (weight.sum() or 1.0))
         self.module = from_zero(np.where(self.is_aside, 0, home))  # The root holds no nodes.
+
+    def scale(self, grouping: _Grouping) -> Scale:
+        labels = by_falling_sum(grouping.label.take(self.of_state), self._visit)
+        k = int(labels.max(initial=-1)) + 1
+        return Scale(labels, k, grouping.modularity, grouping.resolution)
 
     def connected(self, label: np.ndarray) -> np.ndarray:
         """Make the groups connected.
@@ -97,15 +131,51 @@ class _Nodes:
         own = np.empty(len(graph.weight), np.int64)
         own[piece] = label
         group = np.full(len(own), -1)
-        kept = _largest(own, graph.weight)
+        kept = largest_of_each(own, graph.weight)
         group[kept] = np.where(is_speck[kept], -1, own[kept])
         source, target, flow = graph.links.rows(), graph.links.column, graph.links.value
         while (reaches := (group[source] < 0) & (group[target] >= 0)).any():
             stray, other, pair = distinct_pairs(source[reaches], group[target[reaches]])
-            best = _largest(stray, np.bincount(pair, flow[reaches]))
+            best = largest_of_each(stray, np.bincount(pair, flow[reaches]))
             group[stray[best]] = other[best]
         apart = len(own) + connected_pieces(graph.links, np.zeros(len(own), np.uint32))
         return from_zero(np.where(group < 0, apart, group).take(piece))
+
+
+def _ranked(nodes: _Nodes) -> Iterator[_Grouping]:
+    """Give the groupings in the order of their scores, but pass over a first one that is far too
+    coarse.
+
+    A loosely attached corner of a network has a long plateau, although parting it from the rest
+    says little. A coarse grouping stays first if its groups are well apart, or if it describes the
+    links most briefly, since the finer ones may then have split its groups by chance.
+    """
+    rest = _distinct(nodes)
+    first = next(rest)
+    # No modularity reaches 1, so the others often need not be made before they are asked for.
+    if first.modularity >= _COARSE or 1 - first.inside < _APART * (1 - first.chance):
+        return chain([first], rest)
+    found = [first, *rest]
+    least = _COARSE * max(it.modularity for it in found)
+    if first.modularity < least and least > 0:
+        edges = _even_edges(nodes.graph)
+        saved = [_bits_saved(it.label, edges, it.inside, it.chance) for it in found]
+        if saved[0] < max(0, *saved):
+            at = next(at for at, it in enumerate(found) if it.modularity >= least)
+            found.insert(0, found.pop(at))
+    return iter(found)
+
+
+def _distinct(nodes: _Nodes) -> Iterator[_Grouping]:
+    """Give each grouping once, or else the one that only sets the small components aside."""
+    graph, whole = nodes.graph, from_zero(nodes.is_aside)
+    seen = [whole]
+    for label, resolution in islice(_groupings(nodes), _MOST_SCALES):
+        if not any(np.array_equal(label, it) for it in seen):
+            seen.append(label)
+            yield _Grouping(label, resolution, *graph.inside(label))
+    if len(seen) == 1:
+        yield _Grouping(whole, None, 1.0, 1.0)
 
 
 def _groupings(nodes: _Nodes) -> Iterator[tuple[np.ndarray, float | None]]:
@@ -128,14 +198,12 @@ def _has_no_level_above(graph: Graph, module: np.ndarray, label: np.ndarray) -> 
     This needs testing because modularity joins small modules at any low resolution, even if the
     links between them are random.
     """
-    value = graph.links.value / graph.weight.sum()
-    # This is the number of edges of equal weight that would hold as much evidence.
-    edges = 1 / (2 * (value * value).sum() or 1.0)
+    edges = _even_edges(graph)
     saved = [_bits_saved(it, edges, *graph.inside(it)) for it in (module, label)]
     if module.max() <= label.max() or saved[0] <= max(saved[1], 0):
         return False
     own, group, pair = distinct_pairs(module, label)
-    group = from_zero(group[_largest(own, np.bincount(pair, graph.share))])
+    group = from_zero(group[largest_of_each(own, np.bincount(pair, graph.share))])
     links = graph.contracted(module).links
     weight = row_sums(links) * (np.bincount(module, graph.share) > 0)
     if not weight.any():
@@ -144,6 +212,26 @@ def _has_no_level_above(graph: Graph, module: np.ndarray, label: np.ndarray) -> 
     (inside, chance), loops = between.inside(group), (between.share * between.share).sum()
     edges *= weight.sum() / graph.weight.sum()
     return _bits_saved(group, edges, inside, (chance - loops) / max(1 - loops, 1e-9)) <= 0
+
+
+def _even_edges(graph: Graph) -> float:
+    """Give the number of edges of equal weight that would hold as much evidence as the links."""
+    value = graph.links.value / graph.weight.sum()
+    return 1 / (2 * float((value * value).sum()) or 1.0)
+
+
+def _telling_edges(graph: Graph) -> float:
+    """Give `_even_edges`, but count as noise only how far each pair of nodes is from chance.
+
+    The two agree on a sparse graph. A dense graph's links vary far less than counts of random edges
+    would, so they hold more evidence.
+    """
+    links, share = graph.links, graph.share
+    value, square = links.value / graph.weight.sum(), share * share
+    chance = share.take(links.rows()) * share.take(links.column)
+    all_pairs = square.sum() * square.sum() - (square * square).sum()
+    noise = float((value * (value - 2 * chance)).sum() + all_pairs)
+    return 1 / (2 * noise) if noise > 0 else 0.0
 
 
 def _bits_saved(label: np.ndarray, edges: float, inside: float, chance: float) -> float:
@@ -168,14 +256,9 @@ def _evened(links: Csr) -> Csr:
     return links._replace(value=links.value / (root.repeat(degree) * root.take(links.column)))
 
 
-def _in_small_components(links: Csr, weight: np.ndarray) -> np.ndarray:
+def in_small_components(links: Csr, weight: np.ndarray) -> np.ndarray:
+    """Mark the nodes that a suggestion pools."""
     component = connected_pieces(links, np.zeros(len(weight), np.uint32))
     size = np.bincount(component)
     limit = min(size.max(initial=0) / _SMALLER, max(_FEW_NODES, _SMALL_SHARE * len(weight)))
     return (size.take(component) < limit) | (weight == 0)
-
-
-def _largest(owner: np.ndarray, amount: np.ndarray) -> np.ndarray:
-    """For each distinct owner in rising order, the position of its largest amount."""
-    order = np.lexsort((-amount, owner))
-    return order[np.diff(owner[order], prepend=-1) > 0]

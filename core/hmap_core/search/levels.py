@@ -19,6 +19,7 @@ def in_pieces(state: SearchTree) -> Iterator[SearchTree]:
     label, rows, active = pieces(state)
     home = rows["parent"].astype(np.uint32)
     view = replace(state, units=_joined_units(state, label, rows), home=home, active=active)
+    view.frozen = state.frozen_among(label)
     yield view
     state.home, state.modules = view.home.take(label), view.modules
 
@@ -29,7 +30,7 @@ def in_whole_modules(state: SearchTree) -> Iterator[SearchTree]:
     label, old, units = _lowest_as_units(state, state.lowest())
     whole = old < len(state.modules)
     home = np.where(whole, old, units.rows["parent"]).astype(np.uint32)
-    view = replace(state, units=units, home=home, active=whole)
+    view = replace(state, units=units, home=home, active=whole, frozen=state.frozen_among(label))
     yield view
     state.home, state.modules = view.home.take(label), view.modules
 
@@ -49,6 +50,7 @@ def level_above(state: SearchTree) -> Iterator[SearchTree]:
     # This frees two larger tables for as long as the view is in use.
     state.modules = modules = copied(modules[:kept])
     view = SearchTree(state.run, units, home, modules, state.height + 1, whole, state.partial)
+    view.frozen = state.frozen_among(label)
     yield view
     rows["parent"] = view.home
     home = np.where(whole, whole.cumsum() + (len(view.modules) - 1), view.home)

@@ -54,6 +54,7 @@ class _Rules(NamedTuple):
     price: float
     inertia: float
     haste: Haste
+    closed: np.ndarray  # Which modules take no units. It is empty if all do.
 
 
 class _Move(NamedTuple):
@@ -87,10 +88,14 @@ def make_moves(state: SearchTree) -> float:
     """
     run, units, home = state.run, state.units, state.home
     modules = joined(state.modules, np.zeros(len(home) // 4 + 16, state.modules.dtype))
-    size = len(modules)
-    rules = _Rules(state.room, run.settings.dissolve, run.price, run.inertia, run.effort.haste)
+    size, active, closed = len(modules), state.active, np.zeros(0, bool)
+    if (frozen := state.frozen) is not None:
+        active = ~frozen if active is None else active & ~frozen
+        closed = (np.bincount(home, frozen, size) > 0) & (np.bincount(home, ~frozen, size) == 0)
+    rules = _Rules(
+        state.room, run.settings.dissolve, run.price, run.inertia, run.effort.haste, closed
+    )
     holders, used, predicted = holders_of(units.tags, home, size), len(state.modules), 0.0
-    active = state.active
     if in_batches(run, units) and units.rows["size"].max() == 1:
         # Few nodes move. Threads find out which would, and only those are then visited in turn.
         wish = home.copy()
@@ -103,7 +108,7 @@ def make_moves(state: SearchTree) -> float:
         deque(weighed_batches(run, units, active, weigher), 0)
         active = wish != home
     scratch = _new_scratch(size)
-    for queue, count in visits(run, units, active):
+    for queue, count in visits(run, units, active, frozen):
         used, bits = _tree_moves(
             units, home, modules, used, rules, queue, count, MOVE_AT_ONCE, scratch, holders
         )
@@ -295,6 +300,8 @@ def _best_move(
         target = scratch.touched[position]
         own_step = scratch.step_of[target]
         if pull(scratch.flow, holders, target) < least_flow and not 0 < own_step <= 2:
+            continue
+        if len(rules.closed) and rules.closed[target]:
             continue
         may_join, may_wrap = _ways(modules, unit, here, target, own_step, rules.dissolve)
         for wrapped, allowed in ((False, may_join), (True, may_wrap and has_spare_row)):

@@ -36,7 +36,8 @@ def pieces(state: SearchTree) -> tuple[np.ndarray, np.ndarray, np.ndarray | None
     _, rate = _opened(state, np.zeros(len(state.modules), bool))
     method = Method(rounds=1)
     if state.height == 0:
-        return *cluster(state.run, state.units, rate, method), None
+        free = None if state.frozen is None else ~state.frozen
+        return *cluster(state.run, state.units, rate, method, free), None
     groups = state.childless()
     label, rows = cluster(state.run, state.units, rate, method, groups.take(state.home))
     return label, rows, groups[rows["parent"]]

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.copies import shortest
@@ -69,23 +71,47 @@ def _best_copy(
     return after, ties > 1 or before.cost() - after.cost() <= little
 
 
-def mend(state: SearchTree, one_level: float, keep: Keep) -> SearchTree:
+def mend(state: SearchTree, frozen: np.ndarray, one_level: float, keep: Keep) -> SearchTree:
     """Adapt a tree that was found for nearly this network, and change it as little as possible.
 
-    The nodes move once, and their gain tells whether the modules need to be searched too.
+    The finest modules of the `frozen` nodes stay as they are. The other nodes move first, and their
+    gain tells how much of the rest needs to be searched.
     """
-    before, state.run.inertia = state.cost(), tuning.INERTIA
+    before, state.frozen = state.cost(), frozen if frozen.any() else None
+    state.run.inertia = tuning.INERTIA
     move_units(state)
-    state.run.inertia = 0.0
     keep(state)
     bits = one_level + state.cost()
-    if before - state.cost() > tuning.MENDED * bits or state.run.effort.deep:
+    is_upset = before - state.cost() > tuning.MENDED * bits
+    if state.frozen is None and (is_upset or state.run.effort.deep):
+        state.run.inertia = 0.0
         improve(state, bits, keep)
-    elif before - state.cost() > tuning.MENDED / 10 * bits and not state.is_flat():
-        with level_above(state) as above:
-            move_units(above)
-    prune(state)
+        prune(state)
+        return state
+    for _ in range(state.run.effort.rounds * (before - state.cost() > tuning.MENDED / 10 * bits)):
+        before = state.cost()
+        _round_nearby(state)
+        keep(state)
+        if before - state.cost() <= tuning.MENDED / 5 * bits:
+            break
+    if is_upset:
+        rival = replace(state.copy(), frozen=None, run=replace(state.run, inertia=0.0))
+        sweep_above(rival)
+        if rival.cost() < state.cost() - tuning.MENDED / 5 * bits:
+            state = rival
     return state
+
+
+def _round_nearby(state: SearchTree) -> None:
+    """Move the pieces of the modules that are not frozen, then those modules, and then nodes."""
+    with in_pieces(state) as pieces:
+        move_units(pieces)
+        with in_whole_modules(pieces) as modules:
+            move_units(modules)
+        if not pieces.is_flat():
+            with level_above(pieces) as above:
+                move_units(above)
+    move_units(state)
 
 
 def improve(state: SearchTree, bits: float, keep: Keep = lambda _: None) -> None:

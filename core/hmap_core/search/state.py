@@ -51,7 +51,8 @@ class SearchTree:
     At `height` 0 the units are nodes or sets of nodes; higher up they are subtrees at most that
     many levels tall. A parent always comes before its children in the table. Only the `active`
     units, by default all, are visited unless a neighbour moves. A `partial` state lacks some of
-    its roots' children.
+    its roots' children. The `frozen` units never move, and a module that has only those takes no
+    others.
     """
 
     run: Run
@@ -61,6 +62,7 @@ class SearchTree:
     height: int = 0
     active: np.ndarray | None = None
     partial: bool = False
+    frozen: np.ndarray | None = None
 
     @property
     def room(self) -> int:
@@ -113,6 +115,10 @@ class SearchTree:
         childless = np.ones(len(self.modules) + 1, bool)
         childless[self.modules["parent"]] = False
         return childless[:-1]
+
+    def frozen_among(self, label: np.ndarray) -> np.ndarray | None:
+        """Which of some sets of the units hold a frozen one."""
+        return None if self.frozen is None else np.bincount(label, self.frozen) > 0
 
     def lowest(self) -> np.ndarray:
         """Which modules, other than roots, hold only units."""

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from hmap_core.codelength import Scored, one_level_codelength
 from hmap_core.crew import crew
 from hmap_core.flow import FlowNetwork
@@ -32,14 +34,15 @@ from hmap_core.tree import Tree
 class Job(NamedTuple):
     """All that a trial needs besides its number.
 
-    `nearly_fits` says that the initial tree was found for nearly this network.
+    If the initial tree was found for nearly this network, `frozen` marks the nodes whose finest
+    modules no change has touched.
     """
 
     network: FlowNetwork
     settings: Settings
     seed: int
     initial: Tree | None = None
-    nearly_fits: bool = False
+    frozen: np.ndarray | None = None
 
 
 class Trial:
@@ -88,8 +91,8 @@ class Trial:
         else:
             state = state_of_tree(run, network, self._initial)
             nodes, self._limit = state.units, one_level + state.cost() - NO_GAIN
-            if self._job.nearly_fits:
-                return mend(state, one_level, keep)
+            if (frozen := self._job.frozen) is not None:
+                return mend(state, self._division.of_rest(frozen), one_level, keep)
         return search(plan, state, nodes, one_level, keep, threads)
 
     def _is_allowed(self, state: SearchTree) -> bool:

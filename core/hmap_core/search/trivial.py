@@ -51,7 +51,11 @@ class Division:
         """Turn a tree of the whole network into a tree of the rest."""
         if self._aside is None:
             return tree
-        return ordered_tree(tree.home.take(self._aside.searched), tree.parent, self.rest.visit)
+        return ordered_tree(self.of_rest(tree.home), tree.parent, self.rest.visit)
+
+    def of_rest(self, values: np.ndarray) -> np.ndarray:
+        """Keep the values of the searched nodes."""
+        return values if self._aside is None else values.take(self._aside.searched)
 
     def extended(self, result: Scored) -> Scored:
         """Add the trivial components, as top modules, to a result for the rest."""

@@ -14,14 +14,13 @@ PALETTE = (
     *("#e8d26b", "#eda6cd", "#c4a48a", "#b5cc6a", "#a3aef0", "#a9e2c3"),
 )
 SEPARATOR = " · "  # Between names, which often have commas of their own.
-_NAMES = 3
 WEAK = 0.5  # A module with less support than this is marked as weak.
 
 
 class Piece(NamedTuple):
     """A submodule or a node of a module, or the smallest of them gathered into "other"."""
 
-    names: list[str]  # The names of its nodes with the most flow.
+    names: list[str]  # The parts of its name.
     weight: float  # Its flow or, in a module without flow, its number of nodes.
     size: int
     module: int | None = None
@@ -49,7 +48,8 @@ class Outline:
         self.hierarchy = hierarchy if self.record is self.whole else from_record(self.record)
         self.tree = tree = self.record.tree
         self.size, self.flow = tree.totals(), tree.totals(self.record.flow)
-        place = tree.preorder()
+        self._modules, self._place = self.hierarchy.modules(), tree.preorder()
+        place = self._place
         self.order = np.lexsort((-self.record.flow, place[tree.home]))
         self.start = place[tree.home[self.order]].searchsorted(place)
 
@@ -65,13 +65,8 @@ class Outline:
         return nodes[np.argsort(-self.record.flow[nodes], kind="stable")]
 
     def names(self, module: int) -> list[str]:
-        """The names of a module's nodes with the most flow."""
-        nodes = self.members(module)
-        if self.record.states is not None:
-            physical = self.record.states.node[nodes]
-            _, first, own = np.unique(physical, return_index=True, return_inverse=True)
-            nodes = nodes[first[np.lexsort((first, -np.bincount(own, self.record.flow[nodes])))]]
-        return [self.name(node) for node in nodes[:_NAMES].tolist()]
+        """The parts of a module's name, which by default are its nodes with the most flow."""
+        return self._modules[self._place[module] - 1].name.split(SEPARATOR)
 
     def nodes_in(self, modules: Iterable[int]) -> int:
         """How many physical nodes the modules have together."""

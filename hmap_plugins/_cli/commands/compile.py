@@ -74,7 +74,7 @@ def _results() -> None:
     for graph in network.adjacency, Network.from_layers([network, network]):
         h = partition(graph, seed=1, progress=False)
         stability(graph, h, samples=1, seed=1, progress=False).cut(100)
-        h.cut(max_size=20)
+        h.cut(7, min_size=len(h.nodes) // 7, max_size=len(h.nodes) // 7 + 1)
         h.summary(gain=True)
 
 

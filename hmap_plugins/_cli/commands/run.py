@@ -7,18 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hmap_plugins._cli.console import INTERRUPTED, complain, say, say_row
 from hmap_plugins._cli.describe import say_network
 from hmap_plugins._cli.files import (
-    as_asked,
     check_fit,
     check_formats,
     check_formats_for_shards,
     check_outputs,
     flow_options,
-    wanted_groups,
+    outputs,
     write_outputs,
 )
 from hmap_plugins._cli.parser import given
@@ -29,12 +26,12 @@ from hmap_plugins._model.libraries import require
 from hmap_plugins._model.options.option import checked
 from hmap_plugins._model.options.table import (
     FLOW,
+    GROUPS,
     LAYERS,
-    MODEL,
     READING,
+    RUN,
     RUNS,
     SEARCH,
-    SHARDS,
     STABILITY,
 )
 from hmap_plugins._run.models import check_for_shards, check_together
@@ -43,15 +40,7 @@ from hmap_plugins._run.significance import testable_edges, tested
 from hmap_plugins._run.stability import check_resample, resampled
 from hmap_plugins._run.update import network_to_update, updated
 
-_NEED_THE_NETWORK = (
-    "stability",
-    "significance",
-    "modules",
-    "min_size",
-    "max_size",
-    "gain",
-    "update",
-)
+_NEED_THE_NETWORK = "stability", "significance", "gain", "update"
 
 
 def main(flags: Namespace) -> int:
@@ -62,9 +51,9 @@ def main(flags: Namespace) -> int:
         flags.progress = False
     with _executor(flags) as flags.executor:
         try:
-            (hierarchy, failed), interrupted = _map(flags), False
+            hierarchy, interrupted = _map(flags), False
         except Interrupted as stop:
-            hierarchy, failed, interrupted = stop.hierarchy, False, True
+            hierarchy, interrupted = stop.hierarchy, True
         # The files are written before the client closes, since closing may fail.
         written = write_outputs(flags, hierarchy)
         if not flags.quiet:
@@ -72,12 +61,12 @@ def main(flags: Namespace) -> int:
             say_row("seed", hierarchy.options["seed"])
             for path in written:
                 say_row("wrote", path)
-        if "significance" in flags and not (interrupted or failed):
+        if "significance" in flags and not interrupted:
             _say_significance(flags, hierarchy)
     if interrupted:
         complain("interrupted" + ("; wrote the best tree so far" if written else ""))
         return INTERRUPTED
-    return int(failed or len(written) < len(flags.output))
+    return int(len(written) < len(outputs(flags)))
 
 
 def _check_flags(flags: Namespace) -> None:
@@ -95,8 +84,6 @@ def _check_flags(flags: Namespace) -> None:
         raise ValueError("give --initial or --update, not both")
     if "fixed" in flags and "update" not in flags:
         raise ValueError("--fixed needs --update TREE")
-    if "fixed" in flags and wanted_groups(flags):
-        raise ValueError("--fixed does not go with a cut, which would move the old nodes")
     if "stability" in flags:
         RUNS.check("--stability", flags.stability)
     elif "resample" in flags:
@@ -105,7 +92,7 @@ def _check_flags(flags: Namespace) -> None:
 
 def _check_for_shards(flags: Namespace) -> None:
     if unfit := [it for it in _NEED_THE_NETWORK if vars(flags).get(it, False) is not False]:
-        names = " or ".join(f"--{it.replace('_', '-')}" for it in unfit)
+        names = " or ".join(f"--{it}" for it in unfit)
         raise ValueError(f"--shards does not go with {names}, which needs the whole network")
     if str(flags.network) == "-":
         raise ValueError("--shards takes a folder of parts, and cannot read standard input")
@@ -119,7 +106,7 @@ def _sharded_options(flags: Namespace) -> dict[str, Any]:
     A file for --teleport-to is passed on as "nodes", so that it is refused without being read.
     """
     landing = {"teleport_to": "nodes"} if isinstance(vars(flags).get("teleport_to"), Path) else {}
-    return checked((*SEARCH, SHARDS, *MODEL), vars(flags) | landing)
+    return checked(RUN, vars(flags) | landing)
 
 
 @contextmanager
@@ -134,12 +121,12 @@ def _executor(flags: Namespace) -> Iterator[Any]:
         yield client
 
 
-def _map(flags: Namespace) -> tuple[Hierarchy, bool]:
-    """Run the search. Returns the result, and whether it lacks the cut that was asked for."""
+def _map(flags: Namespace) -> Hierarchy:
+    """Run the search, and then any samples."""
     if "shards" in flags:
         on_read = None if flags.quiet else partial(say_network, "read")
-        return searched_in_shards(flags.network, _sharded_options(flags), on_read), False
-    asked = given(flags, (*READING, *LAYERS, *SEARCH, *FLOW))
+        return searched_in_shards(flags.network, _sharded_options(flags), on_read)
+    asked = given(flags, (*READING, *LAYERS, *SEARCH, *GROUPS, *FLOW))
     old = load(flags.update)._record if "update" in flags else None
     initial = load(flags.initial) if "initial" in flags else None
     options: dict[str, Any] = {}
@@ -159,20 +146,14 @@ def _map(flags: Namespace) -> tuple[Hierarchy, bool]:
     if initial is not None:
         options["initial"] = check_fit(initial, flags.initial, network)
     if old is None:
-        found = partition(network, **given(flags, SEARCH) | options)
+        found = partition(network, **given(flags, SEARCH + GROUPS) | options)
     else:
         found = updated(network, old, network, options, asked, "fixed" in flags)
+    if "stability" not in flags:
+        return found
     try:
-        try:
-            found = as_asked(flags, found)
-        except ValueError as error:  # The search has ended, and must not be lost.
-            complain(f"error: {error}. The hierarchy is kept as it was found")
-            return found, True
-        if "stability" in flags:
-            asked = {**vars(flags), "samples": flags.stability, "seed": found.options["seed"]}
-            options = checked(STABILITY, asked)
-            found = resampled(network, found._record, options, wanted_groups(flags))
-        return found, False
+        asked = {**vars(flags), "samples": flags.stability, "seed": found.options["seed"]}
+        return resampled(network, found._record, checked(STABILITY, asked))
     except Interrupted:
         raise
     except KeyboardInterrupt:
@@ -181,15 +162,9 @@ def _map(flags: Namespace) -> tuple[Hierarchy, bool]:
 
 def _say_significance(flags: Namespace, hierarchy: Hierarchy) -> None:
     """Print the p-value. It is printed even with --quiet, since no file holds it."""
-    wanted, level, record = wanted_groups(flags), flags.level or 0, hierarchy._record
-
-    def labels_of(found: Hierarchy) -> np.ndarray:
-        if wanted is None or level:
-            return found.labels(level)
-        return found._cutter_for("a cut").labels(wanted)
-
+    record = hierarchy._record
     running = checked(SEARCH, {**vars(flags), "seed": hierarchy.options["seed"]})
     running = {name: running[name] for name in ("seed", "threads", "executor", "progress")}
-    p, inside, expected = tested(record.network, record, labels_of, running)
+    p, inside, expected = tested(record.network, record, flags.level or 0, running)
     counts = f"{inside:,.1f} held-out edges lie inside modules, and {expected:,.1f} would by chance"
     say_row("p-value", f"{p:.2g}: {counts}")

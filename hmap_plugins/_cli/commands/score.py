@@ -3,12 +3,12 @@
 from argparse import Namespace
 
 from hmap_plugins._cli.console import say
-from hmap_plugins._cli.files import as_asked, check_fit, check_outputs, flow_options, write_outputs
+from hmap_plugins._cli.files import check_fit, check_outputs, flow_options, outputs, write_outputs
 from hmap_plugins._cli.parser import given
 from hmap_plugins._hooks.progress import reporting
 from hmap_plugins._hooks.read import load, read
 from hmap_plugins._model.options.option import checked
-from hmap_plugins._model.options.table import FLOW, LAYERS, MODEL, READING
+from hmap_plugins._model.options.table import FLOW, GROUPS, LAYERS, MODEL, READING
 from hmap_plugins._run.evaluate import evaluated
 from hmap_plugins._run.models import check_together
 
@@ -22,7 +22,8 @@ def main(flags: Namespace) -> int:
         network = read(flags.network, **given(flags, READING + LAYERS))
         check_fit(saved, flags.tree, network)
         options = checked(MODEL, flow_options(flags, network))
-        scored = as_asked(flags, evaluated(network, saved, options, meant=vars(flags)))
+        scored = evaluated(network, saved, options, meant=vars(flags))
+        scored = scored.regrouped(**given(flags, GROUPS))
     written = write_outputs(flags, scored)
     say(f"{scored.codelength:.12f}")
-    return int(len(written) < len(flags.output))
+    return int(len(written) < len(outputs(flags)))

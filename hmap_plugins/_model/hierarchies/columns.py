@@ -52,6 +52,14 @@ def _confidence(record: HierarchyRecord, level: int) -> np.ndarray | None:
     return None if found is None else node_confidence(found, tree, modules_at(tree, level))
 
 
+def _given_name(record: HierarchyRecord, level: int) -> np.ndarray | None:
+    if not record.module_names:
+        return None
+    names = np.full(len(record.tree.parent), "", object)
+    names[list(record.module_names)] = list(record.module_names.values())
+    return names[modules_at(record.tree, level)]
+
+
 class _Column(NamedTuple):
     """`values` gives one for each node at a level, or None where the column does not apply.
 
@@ -69,6 +77,7 @@ _COLUMNS = (
     _Column("path", "", lambda record, _: path_texts(record.tree)),
     _Column("flow", 0.0, lambda record, _: record.flow),
     _Column("level", -1, lambda record, level: labels_at(record.tree, level), "labels"),
+    _Column("name", "", _given_name, "names"),
     _Column("support", 0.0, _support, "stability"),
     _Column("confidence", 0.0, _confidence, "stability"),
     # Only physical nodes have a share, which `physical_columns` fills in.
@@ -112,7 +121,15 @@ def columns_of(record: HierarchyRecord, rows: np.ndarray | None = None) -> dict[
 
 
 def id_columns(record: HierarchyRecord) -> dict[str, list[Any]]:
-    """Give the columns that tell the rows apart: the node, and any side, layer or state."""
+    """Give the columns that tell the rows apart: the node, and any side, layer, state or name."""
+    owner, columns = record.states or record, _id_columns(record)
+    if (names := owner.origin.names) is not None and (record.recipe or {}).get("label"):
+        own = range(len(names)) if record.states is None else record.states.node.tolist()
+        columns["name"] = [names[at] for at in own]
+    return columns
+
+
+def _id_columns(record: HierarchyRecord) -> dict[str, list[Any]]:
     states = record.states
     if record.side is not None:
         return {"node": own_ids(record.nodes, record.origin), "side": record.side.tolist()}

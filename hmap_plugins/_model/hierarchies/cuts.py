@@ -1,47 +1,118 @@
-"""Checking the groups that a caller asks for, before any search and after the cut."""
+"""The groups that a caller asks for: the checks before any search, and the regrouped result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hmap_core.groups.wanted import Wanted
-from hmap_plugins._model.options.kinds import optional, or_auto, whole
+from hmap_plugins._model.hierarchies.columns import labels_at
+from hmap_plugins._model.hierarchies.links import known_flows
+from hmap_plugins._model.hierarchies.record import HierarchyRecord
+from hmap_plugins._model.notices import warn
+from hmap_plugins._model.options.advice import spelled
+from hmap_plugins._model.options.option import checked
+from hmap_plugins._model.options.spelling import as_typed
+from hmap_plugins._model.options.table import GROUPS
 
-GROUPS = or_auto(whole(1))
+if TYPE_CHECKING:
+    from hmap_core.groups.cuts import Cutter, Regrouped
+    from hmap_core.groups.modularity import Graph
 
 
-def checked_wanted(given: Wanted, names: tuple[str, ...] = Wanted._fields) -> Wanted:
-    """Check the arguments of a cut. `names` are what the caller calls k and the two sizes."""
-    kinds = GROUPS, whole(1), whole(1)
-    k, least, most = (
-        optional(kind).check(name, it) for kind, name, it in zip(kinds, names, given, strict=True)
-    )
-    if least is not None and most is not None and least > most:
-        raise ValueError(f"{names[1]} is {least:,}, which is more than {names[2]}, {most:,}")
-    return Wanted(k, least, most)
+def wanted_in(options: Mapping[str, Any]) -> Wanted:
+    """Check the options for groups among some options, each by itself and all together."""
+    wanted = Wanted(**checked(GROUPS, options))
+    if wanted.n_clusters is not None and wanted.resolution is not None:
+        raise ValueError(f"give {as_typed('n_clusters')} or {as_typed('resolution')}, not both")
+    if (least := wanted.min_size or 1) > (most := wanted.max_size or least):
+        raise ValueError(
+            f"{as_typed('min_size')} is {least:,}, which is more than {as_typed('max_size')}, "
+            f"{most:,}"
+        )
+    return wanted
 
 
 def check_room(wanted: Wanted, nodes: int) -> None:
     """Refuse groups that so many nodes cannot fill, or that cannot hold them."""
-    k, least, most = wanted
-    cannot = f"cannot cut {nodes:,} nodes into"
-    if isinstance(k, int) and not k * (least or 1) <= nodes <= k * (most or nodes):
-        raise ValueError(f"{cannot} {k:,} groups{_of_sizes(wanted)}")
-    if least is not None and nodes > nodes // least * (most or nodes):
-        raise ValueError(f"{cannot} groups{_of_sizes(wanted)}")
-
-
-def check_count(wanted: Wanted, labels: np.ndarray) -> None:
-    """Raise an error if the limits on size have left another number of groups than k."""
-    if isinstance(wanted.k, int) and (found := int(labels.max()) + 1) != wanted.k:
+    if (wanted.exact or 0) > nodes:
         raise ValueError(
-            f"found no way along the links to make exactly {wanted.k:,} groups{_of_sizes(wanted)}, "
-            f"but made {found:,}; leave out the number of groups, or allow other sizes"
+            f"cannot cut {nodes:,} nodes into {wanted.exact:,} groups: {as_typed('n_clusters')} is "
+            f"more than the {nodes:,} nodes"
         )
+    if not wanted.has_room_for(nodes):
+        count = "" if wanted.exact is None else f"{wanted.exact:,} "
+        raise ValueError(f"cannot cut {nodes:,} nodes into {count}groups of {_sizes(wanted)}")
 
 
-def _of_sizes(wanted: Wanted) -> str:
-    _, least, most = wanted
-    if least is not None and most is not None:
-        return f" of {least:,} to {most:,} nodes"
-    if least is not None:
-        return f" of at least {least:,} nodes"
-    return "" if most is None else f" of at most {most:,} nodes"
+def _sizes(wanted: Wanted) -> str:
+    least, most = wanted.min_size, wanted.max_size
+    if least is None or most is None:
+        return f"at most {most:,} nodes" if least is None else f"at least {least:,} nodes"
+    return f"{least:,} to {most:,} nodes"
+
+
+def cutter_of(record: HierarchyRecord, needer: str) -> Cutter:
+    """Make a cutter of the map equation's own tree, or raise an error that names the `needer`."""
+    from hmap_core.groups.cuts import Cutter  # It loads numba.
+
+    tree = record.tree if record.own_tree is None else record.own_tree
+    return Cutter(known_flows(record, needer), tree, partial(_weighted, record))
+
+
+def _weighted(record: HierarchyRecord) -> Graph:
+    from hmap_core.groups.resolution import Strengths
+
+    if record.strengths is None or record.arcs is None:
+        raise ValueError(
+            f"{spelled('resolution')} needs the weights of the edges, which this hierarchy's file "
+            "did not hold; evaluate(graph, h) gives them"
+        )
+    return Strengths(*record.strengths()).graph(record.arcs())
+
+
+def with_groups(
+    record: HierarchyRecord, wanted: Wanted, cutter: Cutter, found: Regrouped
+) -> HierarchyRecord:
+    """Put a regrouped tree in place of the record's. Its modules have no ids or names yet."""
+    from hmap_core.codelength import metadata_codelength, score
+
+    recipe = {key: it for key, it in (record.recipe or {}).items() if key not in Wanted._fields}
+    flows = cutter.network
+    return replace(
+        record,
+        **score(flows, found.tree)._asdict(),
+        metadata_codelength=flows.metadata and metadata_codelength(flows, found.tree.home),
+        recipe=recipe | wanted.given(),
+        stability=None,
+        pooled=found.pooled,
+        own_tree=cutter.tree,
+        unsized=found.unsized,
+    )
+
+
+def warn_of_missed_sizes(record: HierarchyRecord, wanted: Wanted) -> None:
+    """Warn of the groups that are too small. No group is ever too large."""
+    size = np.bincount(labels_at(record.tree, 0))
+    if not len(small := np.flatnonzero(size < (wanted.min_size or 0))):
+        return
+    assert record.exit_flow is not None
+    assert record.enter_flow is not None
+    apart = int(np.count_nonzero((record.exit_flow + record.enter_flow)[small + 1] == 0))
+    causes = {
+        "no link to any other group": apart,
+        f"too few linked nodes to fill groups of {_sizes(wanted)}": len(small) - apart,
+    }
+    told = " and ".join(f"{_have(count)} {cause}" for cause, count in causes.items() if count)
+    warn(
+        f"{len(small):,} of the {len(size):,} groups {'is' if len(small) == 1 else 'are'} smaller "
+        f"than {spelled(min_size=wanted.min_size)}, since {told}"
+    )
+
+
+def _have(count: int) -> str:
+    return f"{count:,} {'has' if count == 1 else 'have'}"

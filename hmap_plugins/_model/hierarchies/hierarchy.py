@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from hmap_core.groups.wanted import Wanted
 from hmap_plugins._model import upward
 from hmap_plugins._model.hierarchies.columns import (
     columns_of,
@@ -20,14 +19,23 @@ from hmap_plugins._model.hierarchies.columns import (
     labels_at,
     modules_at,
 )
-from hmap_plugins._model.hierarchies.cuts import check_count, check_room, checked_wanted
-from hmap_plugins._model.hierarchies.lasting import labels_like
-from hmap_plugins._model.hierarchies.links import known_flows, links_in
+from hmap_plugins._model.hierarchies.cuts import (
+    check_room,
+    cutter_of,
+    wanted_in,
+    warn_of_missed_sizes,
+    with_groups,
+)
+from hmap_plugins._model.hierarchies.lasting import labels_like, with_kept_ids
+from hmap_plugins._model.hierarchies.links import links_in, module_network
 from hmap_plugins._model.hierarchies.module_paths import tree_of_paths
+from hmap_plugins._model.hierarchies.modules import Module, module_columns, modules_of, with_names
 from hmap_plugins._model.hierarchies.overlap import memberships
 from hmap_plugins._model.hierarchies.record import (
     HierarchyRecord,
     Stability,
+    groups_of,
+    ids_of,
     node_confidence,
     recipe_of,
 )
@@ -37,47 +45,17 @@ from hmap_plugins._model.networks.alignment import NodeSet
 from hmap_plugins._model.networks.checks import checked_weights
 from hmap_plugins._model.networks.ids import checked_nodes
 from hmap_plugins._model.networks.keyed import in_order
+from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import counted_nodes
+from hmap_plugins._model.options.kinds import choice
+from hmap_plugins._model.options.option import documented
+from hmap_plugins._model.options.table import GROUPS
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
     from hmap_core.groups.cuts import Cutter
     from hmap_core.groups.suggestions import Scale
-
-
-class Module(NamedTuple):
-    """One module of a hierarchy, as `Hierarchy.modules` lists them.
-
-    Attributes
-    ----------
-    path : tuple of int
-        The position of the module, and of each module above it, among its siblings.
-    size : int
-        The number of nodes in the module.
-    flow : float
-        The sum of the visit rates of those nodes.
-    enter_flow, exit_flow : float or None
-        The flow into the module and out of it. Both are None if they come from a file that does
-        not hold them.
-    submodules : int
-        The number of modules directly below this one, which is 0 for a finest module.
-
-    Examples
-    --------
-    >>> import hmap_plugins as hmap
-    >>> triangles = hmap.Network.from_edges(list("abccdef"), list("bcadefd"))
-    >>> first = hmap.partition(triangles, seed=1).modules()[0]
-    >>> first.path, first.size, round(first.flow, 2), round(first.exit_flow, 2)
-    ((0,), 3, 0.5, 0.07)
-    """
-
-    path: tuple[int, ...]
-    size: int
-    flow: float
-    enter_flow: float | None
-    exit_flow: float | None
-    submodules: int
 
 
 class Link(NamedTuple):
@@ -217,7 +195,8 @@ class Hierarchy:
     def recipe(self) -> Mapping[str, Any]:
         """The keywords with which `partition(graph, **h.recipe)` repeats the run.
 
-        Besides the `options`, they say how the input was read and where the search started.
+        Besides the `options`, they say how the input was read, where the search started and which
+        groups were asked for.
         """
         recipe = recipe_of(self._record)
         if isinstance(recipe.get("weight"), np.ndarray):
@@ -276,6 +255,25 @@ class Hierarchy:
             return labels_at(self._record.tree, index(level))
         earlier = like._record if isinstance(like, Hierarchy) else like
         return labels_like(self._record, index(level), earlier)
+
+    def ids(self, level: int = 0) -> np.ndarray:
+        """Give each node's module at one level, by the module's lasting id.
+
+        An id is unique over all levels. It is saved with the result, and `update` passes it on.
+
+        Parameters
+        ----------
+        level : int, default 0
+            The level, as in `labels`. Level 0 is the top, and -1 is each node's finest module.
+
+        Examples
+        --------
+        >>> import hmap_plugins as hmap
+        >>> h = hmap.Hierarchy.from_paths("abcd", [(0, 0), (0, 0), (0, 1), (1,)])
+        >>> h.ids().tolist(), h.ids(-1).tolist()
+        ([0, 0, 0, 1], [2, 2, 3, 1])
+        """
+        return ids_of(self._record).take(modules_at(self._record.tree, index(level)))
 
     def communities(self, level: int = 0, *, physical: bool = False) -> list[set[Any]]:
         """Give the modules of one level as sets of node ids, in the order of their labels.
@@ -346,36 +344,69 @@ class Hierarchy:
         >>> hmap.partition(nx.karate_club_graph(), seed=1).scales()[0].k
         2
         """
-        found = self._cutter_for("suggesting scales").scales
+        found = self._cutter_for("suggesting scales").scales()
         return [it._replace(labels=it.labels.copy()) for it in found]
+
+    @documented(GROUPS)
+    def regrouped(
+        self,
+        n_clusters: int | Literal["auto"] | None = None,
+        *,
+        resolution: float | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        max_leaf_size: int | None = None,
+    ) -> Hierarchy:
+        """Give the hierarchy that the run would have given with these options, with no new search.
+
+        If this hierarchy has such options already, `n_clusters` or `resolution` replaces all of
+        them. Sizes alone are added to them, unless the two contradict each other. A module whose
+        members stay the same keeps its id and its name.
+
+        Parameters
+        ----------
+        {options}
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import hmap_plugins as hmap
+        >>> h = hmap.partition(nx.ring_of_cliques(4, 6), seed=1)
+        >>> pairs = h.regrouped(2)
+        >>> [module.size for module in pairs.modules()], pairs.recipe["n_clusters"]
+        ([12, 6, 6, 12, 6, 6], 2)
+        """
+        wanted, before, nodes = wanted_in(locals()), groups_of(self._record), len(self.nodes)
+        both = before._replace(**wanted.given())
+        if not wanted.replaces_top and both.has_room_for(nodes):
+            wanted = both
+        if wanted == before:
+            return self
+        check_room(wanted, nodes)
+        cutter = self._cutter_for("a cut")
+        record = with_groups(self._record, wanted, cutter, cutter.regrouped(wanted))
+        new = Hierarchy(with_kept_ids(self._record, record))
+        object.__setattr__(new, "_cutter", cutter)
+        warn_of_missed_sizes(record, wanted)
+        return new
 
     def cut(
         self,
         k: int | Literal["auto"] | None = None,
         *,
+        resolution: float | None = None,
         min_size: int | None = None,
         max_size: int | None = None,
     ) -> np.ndarray:
-        """Divide the nodes into a given number of groups, or into groups of given sizes.
-
-        No new search runs, and only the first call takes time.
+        """Give each node's group in `regrouped`, as its `labels` do.
 
         Parameters
         ----------
         k : int or "auto", optional
             The exact number of groups, or "auto" for the first suggestion of `scales`. By default
-            the groups are the top modules. The cut into k + 1 groups splits one group of the cut
-            into k, and groups are connected where the graph allows.
-        min_size : int, optional
-            A group with fewer nodes than this joins the group with which it shares most flow,
-            wherever the graph and `max_size` allow.
-        max_size : int, optional
-            Groups are split until none has more nodes than this.
-
-        Returns
-        -------
-        numpy.ndarray
-            Each node's group. The groups are numbered from 0 by falling flow.
+            the groups are the top modules.
+        resolution, min_size, max_size : optional
+            These mean the same as in `regrouped`.
 
         Examples
         --------
@@ -385,11 +416,8 @@ class Hierarchy:
         >>> np.bincount(h.cut(2)).tolist(), np.bincount(h.cut(max_size=4)).max().item()
         ([12, 12], 4)
         """
-        wanted = checked_wanted(Wanted(k, min_size, max_size))
-        check_room(wanted, len(self.nodes))
-        labels = self._cutter_for("a cut").labels(wanted)
-        check_count(wanted, labels)
-        return labels
+        k, sizes = GROUPS[0].kind.check("k", k), {"min_size": min_size, "max_size": max_size}
+        return self.regrouped(k, resolution=resolution, **sizes).labels()
 
     def support(self, level: int = 0) -> np.ndarray:
         """Give each module's support, from 0 to 1, in the order of the labels.
@@ -447,18 +475,46 @@ class Hierarchy:
         >>> [(module.path, module.size) for module in h.modules()]
         [((0,), 3), ((0, 0), 2), ((0, 1), 1), ((1,), 1)]
         """
-        record, tree = self._record, self._record.tree
-        unknown = [None] * len(tree.parent)
-        rows = zip(
-            tree.module_paths(),
-            tree.totals().tolist(),
-            tree.totals(record.flow).tolist(),
-            unknown if record.enter_flow is None else record.enter_flow.tolist(),
-            unknown if record.exit_flow is None else record.exit_flow.tolist(),
-            np.bincount(tree.parent[1:], minlength=len(tree.parent)).tolist(),
-            strict=True,
-        )
-        return sorted(map(Module._make, rows))[1:]
+        return modules_of(self._record)
+
+    def named(self, names: Mapping[int, str | None]) -> Hierarchy:
+        """Give a copy in which some modules have names, which pictures, tables and files show.
+
+        Parameters
+        ----------
+        names : mapping or pandas.Series
+            A name for each of some modules, by their ids. Other modules keep the names that they
+            have, and None takes a name away.
+
+        Examples
+        --------
+        >>> import hmap_plugins as hmap
+        >>> h = hmap.Hierarchy.from_paths("abcd", [0, 0, 1, 1]).named({0: "start"})
+        >>> [module.name for module in h.modules()]
+        ['start', 'c · d']
+        """
+        return Hierarchy(with_names(self._record, names))
+
+    def module_graph(self, level: int = 0) -> Network:
+        """Give the network whose nodes are the ids of one level's modules, in the labels' order.
+
+        An edge weighs the flow from one module to the other, as in `links`. The network is directed
+        if the mapped one was, and it has no self-loops.
+
+        Parameters
+        ----------
+        level : int, default 0
+            The level, as in `labels`. Level 0 is the top, and -1 is each node's finest module.
+
+        Examples
+        --------
+        >>> import hmap_plugins as hmap
+        >>> triangles = hmap.Network.from_edges(list("abccdef"), list("bcadefd"))
+        >>> graph = hmap.partition(triangles, seed=1).module_graph()
+        >>> graph.nodes, graph.adjacency.toarray().round(2).tolist()
+        ((0, 1), [[0.0, 0.07], [0.07, 0.0]])
+        """
+        return module_network(self._record, index(level))
 
     def links(self, path: Sequence[int] = ()) -> list[Link]:
         """List each `Link` between the children of one module, with the largest flow first.
@@ -507,13 +563,22 @@ class Hierarchy:
         two_level = upward.services().two_level_codelength(self._record) if gain else None
         return summarise(self._record, two_level)
 
-    def to_dataframe(self) -> Any:
-        """Give a pandas table with a row for each node.
+    def to_dataframe(self, rows: Literal["nodes", "modules"] = "nodes") -> Any:
+        """Give a pandas table with a row for each node, or for each module.
 
-        Its columns are `node`, `path`, `flow`, `level_0`, `level_1` and so on. A network of states
-        has a row for each state, with a column `layer` or `state` before the physical node. A
-        two-mode network has a column `side` after the node. After `stability`, each level also has
-        columns such as `support_0` and `confidence_0`.
+        The columns for nodes are `node`, `path`, `flow`, `level_0`, `level_1` and so on. A network
+        of states has a row for each state, with a column `layer` or `state` before the physical
+        node. A two-mode network has a column `side` after the node, and `label=` adds `name`. After
+        `named` or `stability`, each level also has columns such as `name_0`, or `support_0` and
+        `confidence_0`.
+
+        The columns for modules are the attributes of a `Module`, and after `stability` its
+        `support`. The `parent` of a top module is missing.
+
+        Parameters
+        ----------
+        rows : {"nodes", "modules"}, default "nodes"
+            What the table has a row for.
 
         Examples
         --------
@@ -525,9 +590,18 @@ class Hierarchy:
         1    b  0:0        0        0
         2    c  0:1        0        1
         3    d    1        1        2
+        >>> h.to_dataframe("modules")[["id", "parent", "children", "members"]]
+           id  parent children    members
+        0   0    <NA>   [2, 3]  [a, b, c]
+        1   2       0       []     [a, b]
+        2   3       0       []        [c]
+        3   1    <NA>       []        [d]
         """
-        columns = id_columns(self._record) | columns_of(self._record)
-        return require("pandas", "hmap-plugins[pandas]").DataFrame(columns)
+        record, pandas = self._record, require("pandas", "hmap-plugins[pandas]")
+        if choice("nodes", "modules").check("rows", rows) == "nodes":
+            return pandas.DataFrame(id_columns(record) | columns_of(record))
+        columns = module_columns(record)
+        return pandas.DataFrame(columns | {"parent": pandas.array(columns["parent"], "Int64")})
 
     def write(
         self, path: str | os.PathLike[str], *, level: int | None = None, network: Any = None
@@ -624,10 +698,7 @@ class Hierarchy:
 
     def _cutter_for(self, needer: str) -> Cutter:
         if not hasattr(self, "_cutter"):
-            from hmap_core.groups.cuts import Cutter  # It loads numba.
-
-            cutter = Cutter(known_flows(self._record, needer), self._record.tree)
-            object.__setattr__(self, "_cutter", cutter)
+            object.__setattr__(self, "_cutter", cutter_of(self._record, needer))
         return self._cutter
 
     def _stability(self) -> Stability:

@@ -1,17 +1,60 @@
-"""Numbering modules as their matches in an earlier result were numbered."""
+"""What lasts from one result to the next: the modules' ids and names, and their labels."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.overlap import best_matches
+from hmap_core.overlap import best_matches, have_same_nodes, predecessors
 from hmap_core.tree import flat_tree
 from hmap_plugins._model.hierarchies.columns import labels_at
-from hmap_plugins._model.hierarchies.record import HierarchyRecord, node_set
+from hmap_plugins._model.hierarchies.record import HierarchyRecord, ids_of, node_set
 from hmap_plugins._model.networks.alignment import NodeSet, aligned
 from hmap_plugins._model.networks.keyed import is_series
+
+
+class Changes(NamedTuple):
+    """What became of the modules of all levels, as their ids in rising order.
+
+    A module is `kept` if it has the same id and members in both hierarchies, and `changed` if it
+    has other members. One that is `new` is only in the second, and one that is `gone` is only in
+    the first.
+    """
+
+    kept: tuple[int, ...]
+    changed: tuple[int, ...]
+    new: tuple[int, ...]
+    gone: tuple[int, ...]
+
+
+def succeeding(old: HierarchyRecord, new: HierarchyRecord, former: np.ndarray) -> HierarchyRecord:
+    """Give each new module the id and name of its `former` one, or an unused id if that is 0."""
+    ids, fresh = ids_of(old).take(former), np.flatnonzero(former == 0)[1:]
+    first = max(old.next_id, int(ids_of(old).max()) + 1)
+    ids[fresh] = first + np.arange(len(fresh))
+    named = np.flatnonzero(np.isin(former, list(old.module_names))).tolist()
+    names = {module: old.module_names[former[module]] for module in named}
+    return replace(new, module_ids=ids, next_id=first + len(fresh), module_names=names)
+
+
+def with_kept_ids(old: HierarchyRecord, new: HierarchyRecord) -> HierarchyRecord:
+    """Between two trees of one network, pass on the ids of the modules that have the same nodes."""
+    rows = np.arange(len(new.nodes))
+    former = predecessors(new.tree, old.tree, rows)
+    return succeeding(old, new, former * have_same_nodes(new.tree, old.tree, rows, former))
+
+
+def changes(old: HierarchyRecord, new: HierarchyRecord, rows: np.ndarray) -> Changes:
+    """Compare the modules by their ids. `rows` has each new node's old position, or -1."""
+    before, after = ids_of(old), ids_of(new)
+    former = np.zeros(len(after), np.int64)
+    _, ours, theirs = np.intersect1d(after, before, assume_unique=True, return_indices=True)
+    former[ours] = theirs
+    is_same, is_old = have_same_nodes(new.tree, old.tree, rows, former), former > 0
+    found = after[is_old & is_same], after[is_old & ~is_same], after[~is_old][1:]
+    return Changes(*(tuple(np.sort(it).tolist()) for it in (*found, np.setdiff1d(before, after))))
 
 
 def labels_like(record: HierarchyRecord, level: int, earlier: Any) -> np.ndarray:

@@ -102,6 +102,9 @@ def merged_states(record: HierarchyRecord) -> HierarchyRecord:
         flow=np.bincount(word, record.flow, len(first)),
         arcs=record.arcs and partial(_between, record.arcs, ends),
         loops=None,
+        strengths=None,
+        own_tree=None,
+        unsized=None,
         jumps=None,
         stability=record.stability
         and replace(record.stability, hits=record.stability.hits[:, first]),

@@ -7,7 +7,7 @@ from hmap_core.tree import Tree
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.module_paths import tree_of_paths
 from hmap_plugins._model.hierarchies.record import rows_of
-from hmap_plugins._model.libraries import as_list
+from hmap_plugins._model.libraries import as_list, is_instance
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
 from hmap_plugins._model.networks.keyed import is_keyed
 from hmap_plugins._model.networks.network import Network
@@ -30,6 +30,8 @@ def ids_and_entries(given: Any, keyed: bool) -> tuple[Sequence[Hashable] | None,
     """A partition's nodes, if it names them, and a label or a path for each."""
     if keyed:
         return list(given.keys()), [value for _, value in given.items()]
+    if is_instance(given, "hmap_core.groups.suggestions", "Scale"):
+        given = given.labels
     given = getattr(given, "membership", given)  # igraph's clusterings iterate over clusters.
     if not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
         raise TypeError(f"a partition is a Hierarchy, paths, labels or sets, got {given!r}")

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from hmap_core.groups.wanted import Wanted
 from hmap_core.tree import Tree
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import Origin, States
 from hmap_plugins._model.options.advice import spelled
-from hmap_plugins._model.options.table import MODEL, SEARCH, SHARDS
+from hmap_plugins._model.options.table import RUN
 
 Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -66,8 +67,8 @@ class HierarchyRecord:
         These mean the same as in `Hierarchy`. The nodes must be distinct, and the options must be
         values that JSON can hold.
     recipe : mapping, optional
-        The keywords of the run that `options` leaves out. They say how the input was read, and hold
-        any `initial` paths. Its `weight` may be an array.
+        The keywords of the run that `options` leaves out. They say how the input was read and which
+        groups were asked for, and hold any `initial` paths. Its `weight` may be an array.
     directed : bool, optional
         Whether the network was directed.
     enter_flow, exit_flow : numpy.ndarray, optional
@@ -79,6 +80,9 @@ class HierarchyRecord:
     loops : callable, optional
         A picklable function that gives the flow on each node's self-loop. Without it, that flow is
         taken to be the part of the visit rate that the arcs do not explain.
+    strengths : callable, optional
+        A picklable function that gives two arrays: the weight of each node's arcs to other nodes,
+        and that of its self-loop. An undirected edge counts as an arc each way.
     jumps : pair of numpy.ndarray, optional
         If jumps are coded, the flow that jumps from each node and the share of all jumps that lands
         on it.
@@ -90,6 +94,19 @@ class HierarchyRecord:
         In a two-mode network, 0 or 1 for each node.
     stability : Stability, optional
         The figures from resampled networks.
+    module_ids : numpy.ndarray, optional
+        The lasting id of each module of the tree, and -1 for the root. By default the ids count
+        from 0 in the tree's order.
+    next_id : int
+        The least id that a new module may get, so that it never gets the id of one that is gone.
+    module_names : mapping of int to str
+        The names that a user has given, by the modules' numbers in the tree.
+    pooled : tuple of int
+        The numbers of the top modules that only pool small components.
+    own_tree : Tree, optional
+        The map equation's own tree, if `tree` has other groups.
+    unsized : numpy.ndarray, optional
+        With `own_tree`, each node's group before any sizes applied.
     origin : Origin
         What a file said about the network besides its links.
     states : States, optional
@@ -115,11 +132,18 @@ class HierarchyRecord:
     exit_flow: np.ndarray | None = None
     arcs: Callable[[], Arcs] | None = None
     loops: Callable[[], np.ndarray] | None = None
+    strengths: Callable[[], tuple[np.ndarray, np.ndarray]] | None = None
     jumps: tuple[np.ndarray, np.ndarray] | None = None
     metadata: np.ndarray | None = None
     metadata_codelength: float | None = None
     side: np.ndarray | None = None
     stability: Stability | None = None
+    module_ids: np.ndarray | None = None
+    next_id: int = 0
+    module_names: Mapping[int, str] = field(default_factory=dict)
+    pooled: tuple[int, ...] = ()
+    own_tree: Tree | None = None
+    unsized: np.ndarray | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     recipe: Mapping[str, Any] | None = None
     trial_codelengths: tuple[float, ...] = ()
@@ -136,7 +160,7 @@ class HierarchyRecord:
 
 def recipe_of(record: HierarchyRecord) -> dict[str, Any]:
     """The keywords of `partition` that made a hierarchy, as far as they are known."""
-    known = {option.name for option in (*SEARCH, SHARDS, *MODEL)}
+    known = {option.name for option in RUN}
     recipe = record.recipe
     if recipe is None:  # An older file tells only what the weights were called, and the direction.
         is_layered = record.states is not None and record.states.layers is not None
@@ -147,6 +171,17 @@ def recipe_of(record: HierarchyRecord) -> dict[str, Any]:
             "directed": None if is_layered else record.directed,  # Relaxing always has a direction.
         }
     return {name: value for name, value in {**recipe, **record.options}.items() if name in known}
+
+
+def groups_of(record: HierarchyRecord) -> Wanted:
+    """The options for groups with which a hierarchy was made."""
+    return Wanted(*map((record.recipe or {}).get, Wanted._fields))
+
+
+def ids_of(record: HierarchyRecord) -> np.ndarray:
+    """The lasting id of each module of the tree."""
+    ids = record.module_ids
+    return np.arange(-1, len(record.tree.parent) - 1, dtype=np.int64) if ids is None else ids
 
 
 def node_set(record: HierarchyRecord) -> NodeSet:

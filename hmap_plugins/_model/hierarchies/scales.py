@@ -1,14 +1,12 @@
 """A hierarchy at any scale: as a dendrogram, under a cut, and as the labels that adapters give."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from operator import index, methodcaller
 from typing import Literal
 
 import numpy as np
 
-from hmap_core.groups.wanted import Wanted
-from hmap_plugins._model.hierarchies.cuts import checked_wanted
+from hmap_plugins._model.hierarchies.cuts import wanted_in
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import node_arcs
 
@@ -45,9 +43,7 @@ def regrouped(
     min_size: int | None = None,
     max_size: int | None = None,
 ) -> Hierarchy:
-    """Give a hierarchy whose top modules are the groups of `Hierarchy.cut`.
-
-    Below each group are the old modules, or the parts of them that lie in the group.
+    """Do what `Hierarchy.regrouped` does, with `k` for its `n_clusters`.
 
     Examples
     --------
@@ -56,16 +52,7 @@ def regrouped(
     >>> regrouped(hmap.evaluate(chain, [0, 0, 1, 1, 2, 2]), 2).paths()
     [(0, 1), (0, 1), (0, 0), (0, 0), (1,), (1,)]
     """
-    from hmap_core.codelength import metadata_codelength, score
-    from hmap_core.groups.cuts import under_groups
-
-    record, groups = hierarchy._record, hierarchy.cut(k, min_size=min_size, max_size=max_size)
-    flows = hierarchy._cutter_for("a cut").network
-    scored = score(flows, under_groups(record.tree, groups, record.flow))
-    labels = flows.metadata and metadata_codelength(flows, scored.tree.home)
-    return Hierarchy(
-        replace(record, **scored._asdict(), metadata_codelength=labels, stability=None)
-    )
+    return hierarchy.regrouped(k, min_size=min_size, max_size=max_size)
 
 
 def labelling(
@@ -76,17 +63,17 @@ def labelling(
 ) -> Labelling:
     """Check an adapter's arguments, and give a function from a hierarchy to its labels.
 
-    Call this before the search, so that a bad argument is refused at once.
+    Call this before the search, so that a bad argument is refused at once. A level does not go with
+    the options for groups. Give those to `partition` too, so that the hierarchy has the groups.
 
     Examples
     --------
     >>> labelling(-1, None)(Hierarchy.from_paths("abc", [(0, 0), (0, 1), (1,)])).tolist()
     [0, 1, 2]
     """
-    names = "n_clusters", "min_size", "max_size"
-    wanted = checked_wanted(Wanted(n_clusters, min_size, max_size), names)
-    if not (given := [name for name, it in zip(names, wanted, strict=True) if it is not None]):
+    wanted = wanted_in(locals())
+    if not (given := list(wanted.given())):
         return methodcaller("labels", index(level))
     if index(level):
         raise ValueError(f"give level or {given[0]}, not both")
-    return methodcaller("cut", **wanted._asdict())
+    return methodcaller("cut", n_clusters, min_size=min_size, max_size=max_size)

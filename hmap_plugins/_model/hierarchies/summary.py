@@ -9,7 +9,7 @@ import numpy as np
 from hmap_core.flow_kinds import FLOW_KINDS
 from hmap_plugins._model.hierarchies.columns import modules_at
 from hmap_plugins._model.hierarchies.overlap import overlapping
-from hmap_plugins._model.hierarchies.record import HierarchyRecord, node_confidence
+from hmap_plugins._model.hierarchies.record import HierarchyRecord, groups_of, node_confidence
 from hmap_plugins._model.options.advice import spelled
 from hmap_plugins._model.options.spelling import as_typed
 
@@ -205,7 +205,7 @@ def _remark(record: HierarchyRecord) -> str:
     if len(record.nodes) > 1 and not len(visited):
         return "No link carries flow, so there is no walk to compress."
     was_given = bool(record.options) and "seed" not in record.options
-    if was_given or len(visited) < 2:
+    if was_given or groups_of(record).given() or len(visited) < 2:
         return ""
     markov_time = record.options.get("markov_time", 1.0)
     if visited.min() < visited.max():

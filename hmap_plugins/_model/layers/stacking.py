@@ -1,6 +1,7 @@
 """Several networks as the layers of one."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -25,6 +26,8 @@ def stacked(layers: Mapping[Hashable, Network]) -> Network:
     directed = any(layer.directed for layer in layers.values())
     parts = [layer._with_direction(directed) for layer in layers.values()]
     nodes, origin, places = _physical_nodes(parts, list(linked.values()))
+    if any(part._recipe.get("label") and part._origin.names for part in parts):
+        origin = replace(origin, names=_names(nodes, parts, places))
     sizes = [len(part._source) for part in parts]
     check_size(len(nodes), sum(sizes))
     warn_of_doubtful_ids(nodes, "between the layers, ")
@@ -61,6 +64,18 @@ def _physical_nodes(
     if names is not None and all(it._origin.names is None for it in linked):
         warn("some id is on side 0 in one layer and on side 1 in another, so it names two nodes")
     return tuple(shown), Origin(format=from_file, names=names), split
+
+
+def _names(nodes: Sequence[Hashable], parts: list[Network], places: list[np.ndarray]) -> list[str]:
+    """Name each physical node as the last layer does that has a name for it."""
+    names = list(map(str, nodes))
+    for part, at in zip(parts, places, strict=True):
+        for place, node, name in zip(
+            at.tolist(), part.nodes, part._origin.names or (), strict=False
+        ):
+            if name != str(node):
+                names[place] = name
+    return names
 
 
 def _warn_of_unlike_nodes(layers: Mapping[Hashable, Network]) -> None:

@@ -65,7 +65,7 @@ def aligned(own: NodeSet, other: NodeSet) -> np.ndarray:
     if own.states and other.states and own.states.layers and other.states.layers:
         return _by_layer_and_node(own, own.states, other, other.states)
     faults, matches = [], []
-    for rows in _by_id(own, other), _by_number(own, other):
+    for rows in _by_name(own, other), _by_id(own, other), _by_number(own, other):
         if rows is not None and (fault := _other_name(own, other, rows)):
             faults.append((fault, _count(rows) == len(own.ids) == len(other.ids)))
         elif rows is not None:
@@ -223,6 +223,16 @@ def _by_number(own: NodeSet, other: NodeSet) -> np.ndarray | None:
     return looked_up(*(it.origin.node_numbers(it.ids).tolist() for it in (own, other)))
 
 
+def _by_name(own: NodeSet, other: NodeSet) -> np.ndarray | None:
+    """Match the nodes that `label=` has named with those of a text file, which has only names."""
+    named, saved = (other, own) if other.origin.names else (own, other)
+    if not (named.origin.names and saved.is_saved) or saved.origin.names or _is_bare(saved):
+        return None
+    if saved.origin.numbers is None or len(set(named.origin.names)) < len(named.ids):
+        return None
+    return looked_up(*(it.origin.node_names(it.ids) for it in (own, other)))
+
+
 def _names_repeat(nodes: NodeSet) -> bool:
     """Whether some nodes have one name, and not only because they are on different sides."""
     return nodes.origin.names is not None and not are_pairs(nodes.ids, nodes.origin)
@@ -248,7 +258,8 @@ def _other_name(own: NodeSet, other: NodeSet, rows: np.ndarray) -> str | None:
     if not (is_saved and repeat) or _is_bare(own) or _is_bare(other):
         return None
     ours, theirs = (it.origin.node_names(it.ids) for it in (own, other))
-    ids_suffice = len(repeat) == 1 and not _are_numbers(repeat[0])
+    are_positions = len(repeat) == 2 and any(it.origin.by_position for it in repeat)
+    ids_suffice = not (are_positions or any(map(_are_numbers, repeat)))
     for node, name, at in zip(own.ids, ours, rows.tolist(), strict=True):
         if at >= 0 and name != theirs[at] and not (ids_suffice and str(node) == str(other.ids[at])):
             return (

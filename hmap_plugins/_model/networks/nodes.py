@@ -36,7 +36,8 @@ class Origin:
     weight_name : str, optional
         The column or property that gave the weights.
     names : sequence of str, optional
-        Each node's label, where labels repeat and so differ from the ids.
+        Each node's label, where those differ from the ids: in a file whose labels repeat, and in a
+        graph in memory that `label=` has named.
     numbers : numpy.ndarray, optional
         Each node's own number in the file, as Infomap would read it.
     by_position : bool
@@ -208,7 +209,10 @@ def of_axes(matrix: Any, rows: int, columns: int) -> Sides:
 
 def are_pairs(nodes: Sequence[Hashable], origin: Origin) -> bool:
     """Whether the nodes of two modes are pairs (side, id), because some id is on both sides."""
-    return origin.names is not None and all(isinstance(node, tuple) for node in nodes)
+    return origin.names is not None and all(
+        isinstance(node, tuple) and len(node) == 2 and str(node[1]) == name
+        for node, name in zip(nodes, origin.names, strict=True)
+    )
 
 
 def own_ids(nodes: Sequence[Hashable], origin: Origin) -> list[Hashable]:

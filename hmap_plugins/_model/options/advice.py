@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from hmap_plugins._model.options.option import is_same
 from hmap_plugins._model.options.spelling import both_ways, flag_of
-from hmap_plugins._model.options.table import MODEL, RESAMPLE, SEARCH, SHARDS
+from hmap_plugins._model.options.table import RESAMPLE, RUN
 
-_OPTIONS = {option.name: option for option in (*MODEL, *SEARCH, SHARDS, RESAMPLE)}
+_OPTIONS = {option.name: option for option in (*RUN, RESAMPLE)}
 
 
 class Advice(NamedTuple):

@@ -71,7 +71,8 @@ class ModelOptions(_FlowOptions, total=False):
 class SearchOptions(_FlowOptions, total=False):
     """The keywords that an adapter passes on to `partition`, as a type for its `**options`.
 
-    They are all of them except `shards`, and `weight`, which each library spells in its own way.
+    They are all of them except `shards`, and those that an adapter names itself: `weight`,
+    `n_clusters`, `min_size` and `max_size`.
 
     Examples
     --------
@@ -92,12 +93,17 @@ class SearchOptions(_FlowOptions, total=False):
     threads: int | None
     executor: Any
     progress: _Progress
+    resolution: float | None
+    max_leaf_size: int | None
 
 
 class UpdateOptions(SearchOptions, total=False):
     """The keywords of `update`."""
 
     weight: Any
+    n_clusters: int | Literal["auto"] | None
+    min_size: int | None
+    max_size: int | None
 
 
 class PartitionOptions(UpdateOptions, total=False):

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _FLAGS_FIRST = ContextVar("flags_first", default=False)
+_OTHER_FLAGS = {"n_clusters": "--modules"}
 
 
 @contextmanager
@@ -34,4 +35,4 @@ def as_typed(name: str) -> str:
 
 def flag_of(name: str) -> str:
     """The flag that stands for a keyword."""
-    return "--" + name.replace("_", "-")
+    return _OTHER_FLAGS.get(name, "--" + name.replace("_", "-"))

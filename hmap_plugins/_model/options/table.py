@@ -158,6 +158,14 @@ LAYER_WEIGHTS = Option(
 
 LAYERS = (*LAYER_COLUMNS, LAYER_WEIGHTS, *COUPLING)
 
+LABEL = Option(
+    "label",
+    None,
+    text("NAME"),
+    'The node attribute that names the nodes. With "id", they keep the ids of the file.',
+    "A graph in memory keeps its own ids, and the names show in tables, pictures and files.",
+)
+
 # These options apply only to a file.
 FILE = (
     Option(
@@ -173,12 +181,6 @@ FILE = (
         text("NAME"),
         "Which network to read where a file has several: a file in an archive, a sheet in a "
         "workbook, a matrix in a DL file, or a network in a Pajek project.",
-    ),
-    Option(
-        "label",
-        None,
-        text("NAME"),
-        'The node attribute that names the nodes. With "id", they keep the ids of the file.',
     ),
     Option(
         "delimiter",
@@ -216,6 +218,7 @@ READING = (
         "about direction is undirected."
     ),
     *(end._replace(kind=text("COLUMN")) for end in ENDS),
+    LABEL,
     *FILE,
     TWO_MODE,
 )
@@ -284,7 +287,7 @@ FLOW = (
 )
 
 # These options decide which network an input becomes.
-INPUT = (*GRAPH, TWO_MODE, *ENDS, *LAYERS, INTER, *FILE)
+INPUT = (*GRAPH, TWO_MODE, *ENDS, *LAYERS, INTER, LABEL, *FILE)
 
 # `partition`, `evaluate` and `codelength` share these options.
 MODEL = (*FLOW, *INPUT)
@@ -352,6 +355,36 @@ SEARCH = (
     *_RUNNING,
 )
 
+_SIZE = optional(whole(1))
+
+# These options make the last step of a run, which `Hierarchy.regrouped` also takes by itself.
+GROUPS = (
+    Option(
+        "n_clusters",
+        None,
+        optional(kinds.or_auto(whole(1))),
+        "The exact number of groups at the top level, or auto for the groups that the network "
+        "suggests. By default the top level is that of the map equation's own tree.",
+        "Below each group are the modules of that tree, or the parts of them that lie in it.",
+    ),
+    Option(
+        "resolution",
+        None,
+        optional(positive(1e9, "R")),
+        "Make the top level the groups of highest modularity at this resolution, as the Leiden "
+        "method does. A higher resolution gives smaller groups.",
+        "It does not go with `n_clusters`.",
+    ),
+    Option("min_size", None, _SIZE, "The least number of nodes in a group at the top level."),
+    Option("max_size", None, _SIZE, "The greatest number of nodes in a group at the top level."),
+    Option(
+        "max_leaf_size",
+        None,
+        _SIZE,
+        "The greatest number of nodes in a finest module. Levels are added below any larger one.",
+    ),
+)
+
 SHARDS = Option(
     "shards",
     None,
@@ -360,6 +393,9 @@ SHARDS = Option(
     "them all.",
     "The graph is then a Dask frame, or a folder of Parquet or text files.",
 )
+# These are all the options of `partition`.
+RUN = (*SEARCH, *GROUPS, SHARDS, *MODEL)
+
 # The options that a search in shards has. It refuses all others.
 WITH_SHARDS = {
     *(it.name for it in (*GRAPH, *ENDS, *_RUNNING)),

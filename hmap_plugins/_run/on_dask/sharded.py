@@ -67,7 +67,7 @@ def in_shards(
         trial_codelengths=outcome.codelengths,
         interrupted=outcome.interrupted,
     )
-    return Hierarchy(replace(found._record, network=None, arcs=arcs))
+    return Hierarchy(replace(found._record, network=None, arcs=arcs, strengths=None))
 
 
 def _arcs(flow: ShardedFlow, tree: Tree) -> Callable[[], Any]:

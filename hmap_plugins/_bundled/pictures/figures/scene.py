@@ -17,7 +17,6 @@ from hmap_plugins._bundled.pictures.outline import (
     counted,
     headline,
 )
-from hmap_plugins.plugin import regrouped
 
 WEAK_HATCH = "////"
 _GREY = "#d9d9d9"
@@ -49,24 +48,29 @@ class Scene:
         self.is_cut = groups is not None
         if self.is_cut and path:
             raise ValueError("n_clusters cuts the whole hierarchy; give no path with it")
-        shown = regrouped(hierarchy, groups) if self.is_cut else hierarchy
+        shown = hierarchy.regrouped(groups) if self.is_cut else hierarchy
         if self.is_cut and "max_modules" not in style:
             count = groups if groups != "auto" else min(shown.labels().max() + 1, _MOST_SUGGESTED)
             self.style = self.style._replace(max_modules=int(count))
         self._look_at(shown, path)
         if "n_clusters" not in style and not path and self._is_mostly_other():
             with suppress(ValueError):  # The hierarchy's file did not hold the links.
-                self._look_at(regrouped(hierarchy, self.style.max_modules), path)
+                self._look_at(hierarchy.regrouped(self.style.max_modules), path)
                 self.is_cut = True
 
     def _is_mostly_other(self) -> bool:
         """Whether "other" would hold most of the flow, so that a cut is better.
 
-        A cut is not better if it would lose the modules' support, or if no link joins the modules.
+        A cut is not better if it would hide the modules' support or names, or the groups that were
+        asked for. Nor is it if no link joins the modules.
         """
         record = self.outline.record
         are_linked = record.exit_flow is not None and record.exit_flow.any()
-        if self.noun == "node" or record.stability or not are_linked or self.style.max_modules < 2:
+        is_asked = not {"n_clusters", "resolution", "min_size", "max_size"}.isdisjoint(
+            record.recipe or ()
+        )
+        is_own = record.stability or record.module_names or is_asked
+        if self.noun == "node" or is_own or not are_linked or self.style.max_modules < 2:
             return False
         return sum(piece.weight for piece in self.pieces if piece.gathered) > self.weight / 2
 

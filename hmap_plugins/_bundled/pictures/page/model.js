@@ -66,7 +66,8 @@ function leaders(module) {
 
 function nameOf(module, most = 3) {
   if (module === 0) return "Network";
-  return leaders(module).slice(0, most).map((node) => nodes.name[node]).join(" · ");
+  const parts = modules.name[module] ?? leaders(module).map((node) => nodes.name[node]);
+  return parts.slice(0, most).join(" · ");
 }
 
 function homeOf(node) {

@@ -11,7 +11,6 @@ import numpy as np
 
 from hmap_plugins import Hierarchy, nmi
 from hmap_plugins._bundled.pictures.outline import PALETTE, WEAK, Outline, headline
-from hmap_plugins.plugin import regrouped
 
 _SCRIPTS = ("model.js", "bars.js", "layout.js", "map.js", "page.js")
 CIRCLES = 20  # A map shows so many children. The rest share one more circle, called "other".
@@ -52,12 +51,12 @@ def _suggested(outline: Outline, hierarchy: Hierarchy) -> dict[str, Any] | None:
     `at` gives each of its nodes' places in the first view, which has the names.
     """
     try:
-        groups = hierarchy.cut("auto")
+        suggested = hierarchy.regrouped("auto")
     except ValueError:  # The hierarchy's file did not hold the links.
         return None
-    if not groups.any() or nmi(groups, hierarchy.labels()) == 1:
+    if not (groups := suggested.labels()).any() or nmi(groups, hierarchy.labels()) == 1:
         return None
-    other = Outline(regrouped(hierarchy, "auto"))
+    other = Outline(suggested)
     first, second = (_physical(it)[it.order] for it in (outline, other))
     place = np.empty(len(first), np.int64)
     place[first] = np.arange(len(first))
@@ -82,6 +81,7 @@ def _view(outline: Outline) -> dict[str, Any]:
         "links": packed_links(outline),
         "stability": _stability(outline),
         "modules": {
+            "name": {it: outline.names(it) for it in (*record.module_names, *record.pooled)},
             "parent": outline.tree.parent.tolist(),
             "start": outline.start.tolist(),
             "size": outline.size.tolist(),

@@ -125,3 +125,18 @@ def slow_codelength(flows, paths, markov_time=1.0, physical=None, visit=None):
         for rate in rates
         if rate
     )
+
+
+def odd_hierarchies():
+    """Results of many kinds of network, some with trees that owe nothing to the links."""
+    import networkx as nx
+
+    for seed in range(3):
+        for options in {}, {"directed": True}, {"two_mode": True}:
+            network = random_network(seed, 70, 130, **options)
+            yield hmap.partition(network, seed=1)
+            yield hmap.evaluate(network, random_tree(seed, len(network.nodes)))
+        yield hmap.partition(as_layers(random_layers(seed)), seed=1)
+        yield hmap.partition(random_network(seed, directed=True), seed=1, flow="regularized")
+    for graph in nx.complete_graph(9), nx.star_graph(9), nx.empty_graph(3), nx.path_graph(2):
+        yield hmap.partition(graph, seed=1)

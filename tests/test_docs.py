@@ -12,7 +12,7 @@ import pytest
 
 from hmap_plugins._cli.parser import build_parser
 from hmap_plugins._hooks import specs
-from hmap_plugins._model.options.table import MODEL, SEARCH, SHARDS
+from hmap_plugins._model.options.table import RUN
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -109,7 +109,7 @@ def test_the_generated_tables_have_every_option_and_every_flag():
     expanded = runpy.run_path(ROOT / "docs" / "_extensions" / "option_tables.py")["expanded"]
     pages = (expanded((ROOT / "docs" / it).read_text("utf-8")) for it in ("options.md", "cli.md"))
     manual = "".join(pages)
-    for option in *MODEL, *SEARCH, SHARDS:
+    for option in RUN:
         assert f"| `{option.name}={option.default!r}`" in manual
     for name, command in build_parser()._subparsers._group_actions[0].choices.items():
         assert f"## hmap {name}" in manual

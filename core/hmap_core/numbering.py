@@ -61,3 +61,10 @@ def largest_of_each(owner: np.ndarray, amount: np.ndarray) -> np.ndarray:
     np.maximum.at(most, owner, amount)
     best = np.flatnonzero(amount == most.take(owner))
     return best[np.unique(owner[best], return_index=True)[1]]
+
+
+def by_majority(owner: np.ndarray, label: np.ndarray) -> np.ndarray:
+    """Give each item the label that is most common among the items of its owner."""
+    owners, labels, pair = distinct_pairs(owner, label)
+    best = largest_of_each(owners, np.bincount(pair))
+    return labels[best].take(owners[best].searchsorted(owner))

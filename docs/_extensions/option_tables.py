@@ -46,7 +46,7 @@ def _options(names: str) -> str:
 
 
 def _flags(command: str) -> str:
-    listed = {option.name for option in _named("SEARCH SHARDS MODEL RESAMPLE GENERATOR")}
+    listed = {option.name for option in _named("RUN RESAMPLE GENERATOR")}
     rows = [
         ("<br>".join(_spellings(action)), action.help or "")
         for action in _commands()[command]._actions

@@ -170,6 +170,9 @@ def searched(
         if options["initial"] is not None:
             start = tree_over(network, as_partition(options["initial"]))
             run["initial"] = tuple(path_texts(start).tolist())
+        if old is not None and wanted.given() and settings.max_depth is not None:
+            # The groups of an earlier tree may have added levels to those of its search.
+            settings = settings._replace(max_depth=max(settings.max_depth, _depth(start)))
         _check_depth(start, settings.max_depth)
         job = Job(flow_network(network, model), settings, seed, start, old and old.stays)
         if old is not None and old.fixed:
@@ -184,9 +187,12 @@ def searched(
     raise Interrupted(Hierarchy(replace(found._record, interrupted=True)))
 
 
+def _depth(tree: Tree | None) -> int:
+    return 0 if tree is None else len(tree.levels()) + 1
+
+
 def _check_depth(start: Tree | None, max_depth: int | None) -> None:
-    depth = 0 if start is None else len(start.levels()) + 1
-    if max_depth is not None and depth > max_depth:
+    if max_depth is not None and (depth := _depth(start)) > max_depth:
         raise ValueError(
             f"{as_typed('initial')} has depth {depth}, but {as_typed('max_depth')} is {max_depth}"
         )

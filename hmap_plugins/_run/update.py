@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from hmap_core.groups.former import Former
+from hmap_core.groups.updates import adapted, around_old_nodes
 from hmap_core.groups.wanted import Wanted
 from hmap_core.overlap import predecessors
 from hmap_core.search import Settings
@@ -178,7 +179,8 @@ def _regrouped(former: Former | None, found: Hierarchy, wanted: Wanted) -> Hiera
     if not wanted.given():
         return found
     cutter = found._cutter_for("a cut")
-    record = with_groups(found._record, wanted, cutter, cutter.regrouped(wanted, former))
+    groups = cutter.regrouped(wanted) if former is None else adapted(cutter, wanted, former)
+    record = with_groups(found._record, wanted, cutter, groups)
     warn_of_missed_sizes(record, wanted)
     return Hierarchy(record)
 
@@ -188,7 +190,7 @@ def _placed(is_new: np.ndarray, found: Hierarchy, wanted: Wanted) -> Hierarchy:
     if not wanted.given():
         return found
     cutter = found._cutter_for("a cut")
-    record = with_groups(found._record, wanted, cutter, cutter.keeping_old_nodes(wanted, is_new))
+    record = with_groups(found._record, wanted, cutter, around_old_nodes(cutter, wanted, is_new))
     size = np.bincount(labels_at(record.tree, 0))
     if wanted.exact not in (None, len(size)) or size.min() < (wanted.min_size or 0):
         warn(

@@ -44,6 +44,7 @@ def test_every_option_of_partition_is_a_parameter(kind):
         "graph",
         "weight",
         "inter",
+        "label",
         "shards",
         *(option.name for option in LAYERS + ENDS + FILE),
     }
@@ -192,7 +193,7 @@ def test_so_many_clusters_are_a_cut_and_the_dendrogram_beats_paris():
     estimator = HMap(n_clusters=7, random_state=1).fit(matrix)
     assert hmap.nmi(estimator.labels_, estimator.hierarchy_.cut(7)) == 1
     assert estimator.probs_.shape == (1500, 7)
-    with pytest.raises(ValueError, match="level or n_clusters, not both"):
-        HMap(n_clusters=7, level=1).fit(matrix)
+    below = HMap(n_clusters=7, level=1, random_state=1).fit(matrix)
+    assert hmap.nmi(below.labels_, estimator.hierarchy_.labels(1)) == 1
     ours, theirs = (it.fit_predict(matrix) for it in (HMapHierarchy(random_state=1), Paris()))
     assert dasgupta_score(matrix, ours) > dasgupta_score(matrix, theirs)

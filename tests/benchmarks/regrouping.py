@@ -4,7 +4,7 @@ python tests/benchmarks/regrouping.py resolution FOLDER   modularity, beside igr
 python tests/benchmarks/regrouping.py sizes FOLDER        lone nodes and edges inside, at a limit
 python tests/benchmarks/regrouping.py time FOLDER         the time of `regrouped`, in runs
 python tests/benchmarks/regrouping.py stars               how that time grows on stars
-python tests/benchmarks/regrouping.py change FOLDER       modules that last, and bits, after a change
+python tests/benchmarks/regrouping.py change FOLDER       what lasts after a change, and the bits
 """
 
 import argparse

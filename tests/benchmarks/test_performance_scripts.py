@@ -202,3 +202,13 @@ def test_shards_are_set_against_the_search_in_memory(run, nested, monkeypatch, c
     _, row, _ = run("shards.py", "bits", nested, "--shards", 1, "--seeds", 1)
     assert row[1].startswith("3.4842 (")
     assert row[3] == f"{float(row[2].split()[0]) / 3.4842 - 1:+z.2%}"
+
+
+def test_groups_are_set_against_leiden_and_updates_against_new_runs(run, nested):
+    pytest.importorskip("igraph")
+    assert run("regrouping.py", "resolution", nested.parent)[1][2] == "100.0%"
+    assert run("regrouping.py", "sizes", nested.parent, "--limit", 3)[1][1] == "0.0%, 69%"
+    assert len(run("regrouping.py", "stars", "--nodes", 200)) == 2
+    few = nested.parent, "--settings", "auto"
+    assert float(run("regrouping.py", "time", *few)[1][2]) > 0
+    assert run("regrouping.py", "change", *few, "--share", 0.1, "--seeds", 1)[1][1][:6] == "100.0%"

@@ -30,12 +30,16 @@ def test_every_cut_is_exact_nested_connected_and_ordered_by_flow(seed, directed,
         if searched
         else hmap.evaluate(network, random_tree(seed, 70))
     )
-    components, before = pieces(network, np.zeros(70)), np.zeros(70, int)
+    # The suggestion pools the small components, and they come apart only in the cuts after it.
+    suggested, before = h.scales()[0], np.zeros(70, int)
+    components, in_suggested = pieces(network, np.zeros(70)), pieces(network, suggested.labels)
+    pooled = in_suggested - suggested.k
+    assert np.array_equal(h.cut(suggested.k), suggested.labels)
     for k in range(1, 71):
         labels = h.cut(k)
         assert sorted(set(labels)) == list(range(k))
         assert len(set(zip(before, labels, strict=True))) == k
-        assert pieces(network, labels) == max(k, components)
+        assert pieces(network, labels) == max(components, min(k + pooled, max(k, in_suggested)))
         assert (np.diff(np.bincount(labels, h.flow)) < 1e-12).all()
         before = labels
 

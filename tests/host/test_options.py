@@ -17,6 +17,7 @@ from hmap_plugins._model.options.table import (
     FLOW,
     GENERATOR,
     GRAPH,
+    GROUPS,
     INTER,
     LAYER_WEIGHTS,
     LAYERS,
@@ -31,7 +32,8 @@ from hmap_plugins._model.options.table import (
 )
 
 FOLLOWERS = {
-    "partition": (*SEARCH, SHARDS, *MODEL),
+    "partition": (*SEARCH, *GROUPS, SHARDS, *MODEL),
+    "Hierarchy.regrouped": GROUPS,
     "evaluate": MODEL,
     "codelength": MODEL,
     "read": (*READING, *LAYERS, PROGRESS),
@@ -41,9 +43,9 @@ FOLLOWERS = {
     "stability": STABILITY,
 }
 COMMANDS = {
-    "run net.txt": (*READING, *LAYERS, *FLOW, *SEARCH, SHARDS),
+    "run net.txt": (*READING, *LAYERS, *FLOW, *SEARCH, *GROUPS, SHARDS),
     "info net.txt": READING + LAYERS,
-    "score net.txt map.tree": READING + LAYERS + FLOW,
+    "score net.txt map.tree": READING + LAYERS + FLOW + GROUPS,
     "generate -o net.txt": GENERATOR,
 }
 
@@ -88,7 +90,7 @@ def test_the_estimators_have_the_tables_options():
     pytest.importorskip("sknetwork")
     from hmap_sknetwork import HMap, HMapHierarchy
 
-    expected = declared((*GRAPH, TWO_MODE, *SEARCH, *FLOW))
+    expected = declared((*GRAPH, TWO_MODE, *SEARCH, *GROUPS, *FLOW))
     expected["random_state"] = expected.pop("seed")
     del expected["weight"]
     assert defaults(HMapHierarchy) == HMapHierarchy().get_params() == expected

@@ -1,10 +1,8 @@
-"""The groupings that a hierarchy suggests, and cuts by size."""
+"""The groupings that a hierarchy suggests."""
 
-import json
 import pickle
 import subprocess
 import sys
-from shlex import split
 
 import networkx as nx
 import numpy as np
@@ -12,22 +10,7 @@ import pytest
 
 import hmap_plugins as hmap
 from benchmarks.null_models import random_graph
-from examples import as_layers, figure_one, random_layers, random_network, random_tree
-from hmap_plugins._cli import main
-from hmap_plugins.plugin import record_of
-from rules import pieces
-
-
-def odd_hierarchies():
-    for seed in range(3):
-        for options in {}, {"directed": True}, {"two_mode": True}:
-            network = random_network(seed, 70, 130, **options)
-            yield hmap.partition(network, seed=1)
-            yield hmap.evaluate(network, random_tree(seed, len(network.nodes)))
-        yield hmap.partition(as_layers(random_layers(seed)), seed=1)
-        yield hmap.partition(random_network(seed, directed=True), seed=1, flow="regularized")
-    for graph in nx.complete_graph(9), nx.star_graph(9), nx.empty_graph(3), nx.path_graph(2):
-        yield hmap.partition(graph, seed=1)
+from examples import odd_hierarchies
 
 
 def test_every_suggestion_is_a_grouping_of_its_own_numbered_by_flow():
@@ -125,120 +108,3 @@ def test_known_classes_are_matched_better_than_by_level_0(shared):
     level, first, cut = np.mean(found, axis=0)
     assert first > level + 0.03
     assert cut > first - 0.02
-
-
-@pytest.mark.parametrize("k", [None, "auto"])
-@pytest.mark.parametrize(("least", "most"), [(None, 1), (None, 6), (5, None), (4, 9), (40, None)])
-def test_sizes_are_kept_wherever_the_links_allow(k, least, most):
-    for h in (it for it in odd_hierarchies() if len(it.nodes) >= 40):
-        labels, before = h.cut(k, min_size=least, max_size=most), h.cut(k)
-        size, (source, target, flow) = np.bincount(labels), record_of(h).arcs()
-        assert 0 < size.min() <= size.max() <= (most or np.inf)
-        own, other = (labels[ends[flow > 0]] for ends in (source, target))
-        is_stuck = (own == other) | (size[own] + size[other] > (most or np.inf))
-        assert is_stuck[np.minimum(size[own], size[other]) < (least or 0)].all()
-        pairs = len(set(zip(labels, before, strict=True)))
-        if least is None:  # Only the groups that were too large have changed.
-            fitted = np.bincount(before)[before] <= most
-            assert pairs == len(size)
-            assert np.array_equal(size[labels][fitted], np.bincount(before)[before][fitted])
-        if most is None:
-            assert pairs == before.max() + 1
-
-
-def test_large_modules_are_split_along_their_submodules():
-    h = hmap.partition(figure_one(), seed=1)
-    assert np.array_equal(h.cut(), h.labels())
-    assert hmap.nmi(h.cut(max_size=3), h.labels(1)) == 1
-
-
-def test_a_small_group_joins_the_one_with_which_it_shares_most_flow():
-    edges = [(0, 1, 9), (1, 2, 9), (2, 3, 1), (3, 4, 2), (4, 5, 9), (5, 6, 9), (6, 7, 9)]
-    h = hmap.evaluate(edges, [0, 0, 0, 1, 2, 2, 2, 2])
-    assert h.cut(min_size=2).tolist() == [1, 1, 1, 0, 0, 0, 0, 0]
-    assert h.cut(min_size=2, max_size=4).tolist() == [1, 1, 1, 1, 0, 0, 0, 0]
-
-
-@pytest.mark.parametrize("k", [6, 9, 14])
-def test_a_number_of_groups_goes_with_sizes(k):
-    network = hmap.generate(1200, seed=1)[0]
-    labels = hmap.partition(network, seed=1).cut(k, min_size=50, max_size=300)
-    size = np.bincount(labels)
-    assert (len(size), size.min() >= 50, size.max() <= 300) == (k, True, True)
-    assert pieces(network, labels) == k
-
-
-@pytest.mark.parametrize(
-    ("asked", "message"),
-    [
-        ({"min_size": 5, "max_size": 4}, "min_size is 5, which is more than max_size, 4"),
-        ({"min_size": 28}, "27 nodes into groups of at least 28 nodes"),
-        ({"min_size": 14, "max_size": 20}, "27 nodes into groups of 14 to 20 nodes"),
-        ({"k": 2, "max_size": 13}, "27 nodes into 2 groups of at most 13 nodes"),
-        ({"k": 4, "min_size": 7}, "27 nodes into 4 groups of at least 7 nodes"),
-        ({"k": 2, "max_size": 14}, "no way along the links to make exactly 2 groups"),
-        ({"max_size": 0}, "max_size must be at least 1"),
-        ({"min_size": 2.5}, "min_size must be a whole number"),
-        ({"k": "best"}, "k must be a whole number or 'auto'"),
-    ],
-)
-def test_sizes_that_cannot_be_are_refused(asked, message):
-    with pytest.raises((TypeError, ValueError), match=message):
-        hmap.partition(figure_one(), seed=1).cut(**asked)
-
-
-@pytest.fixture
-def karate(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    nx.write_edgelist(nx.karate_club_graph(), "a.txt", data=False)
-    return hmap.partition("a.txt", seed=1)
-
-
-@pytest.mark.parametrize(
-    ("flags", "asked"),
-    [
-        ("--modules auto", {"k": "auto"}),
-        ("--modules auto --max-size 9 --stability 3", {"k": "auto", "max_size": 9}),
-        ("--min-size 6", {"min_size": 6}),
-    ],
-)
-def test_the_command_line_writes_the_same_groups(karate, flags, asked):
-    assert main(split(f"run a.txt --seed 1 {flags} -o a.json")) == 0
-    assert hmap.nmi(hmap.load("a.json").labels(), karate.cut(**asked)) == 1
-    karate.write("b.json")
-    assert main(split(f"score a.txt b.json {flags.partition(' --stab')[0]} -o b.clu")) == 0
-    assert hmap.compare("a.json", "b.clu").nmi == 1
-
-
-def test_the_command_line_refuses_early_and_never_loses_a_search(karate, capsys, tmp_path):
-    assert main(split("run a.txt --min-size 9 --max-size 3 -o a.json")) == 1
-    assert "--min-size is 9, which is more than --max-size, 3" in capsys.readouterr().err
-    assert not (tmp_path / "a.json").exists()
-    nx.write_edgelist(nx.star_graph(9), "star.txt", data=False)
-    assert main(split("run star.txt --modules 2 --max-size 5 -o a.json")) == 1
-    assert "kept as it was found" in capsys.readouterr().err
-    assert json.loads((tmp_path / "a.json").read_text())["codelength"] > 0
-
-
-def test_every_adapter_gives_the_same_groups():
-    igraph = pytest.importorskip("igraph")
-    estimator = pytest.importorskip("hmap_sknetwork").HMap
-    from hmap_graphtool import nested_blocks
-    from hmap_igraph import community_detection
-    from hmap_networkx import map_hierarchy
-
-    graph = nx.Graph(nx.ring_of_cliques(4, 8))
-    matrix, h = nx.to_scipy_sparse_array(graph), hmap.partition(graph, seed=1)
-    for asked in {"n_clusters": "auto"}, {"min_size": 9}, {"n_clusters": "auto", "max_size": 5}:
-        wanted = h.cut(**{name.replace("n_clusters", "k"): it for name, it in asked.items()})
-        *lower, _ = nested_blocks(h, **asked)
-        for labels in (
-            community_detection(igraph.Graph.from_networkx(graph), seed=1, **asked).membership,
-            estimator(random_state=1, **asked).fit_predict(matrix),
-            map_hierarchy(graph, seed=1, **asked).labels(),
-            [label for _, label in graph.nodes(data="hmap_level_0")],
-            lower[0] if len(lower) == 1 else lower[1][lower[0]],
-        ):
-            assert hmap.nmi(labels, wanted) == 1
-    with pytest.raises(ValueError, match="give level or max_size, not both"):
-        estimator(level=1, max_size=3).fit(matrix)

@@ -111,6 +111,17 @@ def test_files_with_a_recipe_open_whole(end):
     assert record_of(h).states.windows == (-60, 60)
 
 
+@pytest.mark.parametrize("suffix", [".json", ".hmap", ".tree"])
+def test_files_with_groups_ids_and_names_open_whole(suffix):
+    h = hmap.load(HERE / "files" / f"groups{suffix}")
+    assert h.communities() == [set("abc"), set("def"), set("xy")]
+    assert (h.recipe["n_clusters"], h.recipe["max_leaf_size"]) == (3, 2)
+    top = [(it.id, it.name, it.pooled) for it in h.modules() if not it.level]
+    assert top == [(0, 'Umeå "A"', False), (1, "d · e · f", False), (4, "small components", True)]
+    if suffix != ".tree":
+        assert h.regrouped(resolution=1).communities() == [set("abc"), set("def"), {"x"}, {"y"}]
+
+
 def test_a_result_of_shards_opens_with_the_links_between_its_modules():
     h = hmap.load(HERE / "files" / "shards.hmap")
     assert h.communities() == [{"a", "b", "c"}, {"d", "e", "f"}]

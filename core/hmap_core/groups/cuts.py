@@ -18,19 +18,16 @@ from hmap_core.groups.order import Line, best_first
 from hmap_core.groups.resolution import at_resolution
 from hmap_core.groups.sizes import Splitter, joined
 from hmap_core.groups.stretches import fitted
-from hmap_core.groups.suggestions import Scale, in_small_components, suggestions, tidied
+from hmap_core.groups.suggestions import Scale, in_small_components, suggestions
 from hmap_core.groups.wanted import Wanted
-from hmap_core.numbering import by_falling_sum, common_parts, distinct_pairs
+from hmap_core.numbering import by_falling_sum, by_majority, common_parts, distinct_pairs
 from hmap_core.search.components import connected_pieces
 from hmap_core.search.units import joined_links
-from hmap_core.sparse import Csr, row_sums
+from hmap_core.sparse import row_sums
 from hmap_core.tree import Tree, ordered_tree
 
 _FAN_OUT = 10  # Each level that is added has modules so many times as large as the one below.
-_FINER_CUTS = 8  # So many cuts are tried for a number of groups within sizes.
-# After a change, the old groups stay unless new ones have this share more modularity. None are
-# looked for if the touched nodes have under this share of the weight.
-_CLEARLY_BETTER = 0.01
+_SHRINKING = 0.7  # If there are too few groups, the limit on their pieces falls by this factor.
 
 
 class Regrouped(NamedTuple):
@@ -50,83 +47,66 @@ class Cutter:
     """
 
     def __init__(self, network: FlowNetwork, tree: Tree, weighted: Callable[[], Graph]) -> None:
-        self.network, self.tree, self._weighted = network, tree, cache(weighted)
+        self.network, self.tree, self.weighted = network, tree, cache(weighted)
         self.scales = cache(lambda: list(suggestions(network, tree.home)))
-        self._suggested = suggested = cache(lambda: next(suggestions(network, tree.home)))
+        self.suggested = suggested = cache(lambda: next(suggestions(network, tree.home)))
         self._splits = cache(lambda: _splits(network, tree, suggested()))
 
-    def regrouped(self, wanted: Wanted, former: Former | None = None) -> Regrouped:
-        """Make the tree. After a change, whatever is untouched of the `former` one stays."""
-        links, visit = self.network.links, self.network.visit
-        if not len(visit):
+    def regrouped(self, wanted: Wanted) -> Regrouped:
+        """Make the tree."""
+        if not len(self.tree.home):
             return Regrouped(self.tree, self.tree.home, ())
-        unsized = self._groups(wanted) if former is None else self._updated(wanted, former)
+        return self.built(wanted, self.groups(wanted))
+
+    def built(
+        self, wanted: Wanted, unsized: np.ndarray, former: Former | None = None, anew: bool = False
+    ) -> Regrouped:
+        """Take the last two stages. Whatever is untouched of a `former` tree stays, but its top
+        modules do not if they are to be made `anew`.
+        """
+        links, visit = self.network.links, self.network.visit
         tree = under_groups(self.tree, unsized, visit) if wanted.replaces_top else self.tree
         kept = None if former is None else former.untouched()
-        splitter = Splitter(links, tree if kept is None else _deepened(tree, kept, visit))
-        if (group := self._in_sizes(unsized, wanted, splitter, former)) is not unsized:
+        splitter = Splitter(links, tree if kept is None else deepened(tree, kept, visit))
+        group = self._in_sizes(unsized, wanted, splitter, None if anew else former)
+        if group is not unsized:
             tree = under_groups(self.tree, group, visit)
+        if (wanted.max_leaf_size or former) and tree is not self.tree:
+            tree = under_groups(self._without_strays(tree, group, former), group, visit)
         for most in _leaf_limits(tree, wanted.max_leaf_size):
             module = tree.home
             if former is not None:
                 is_large = np.bincount(module).take(module) > most
                 module = former.divided(links, module, is_large, most)
-            tree = _deepened(tree, splitter.split(module, most), visit)
-        tree = tree if kept is None else _deepened(tree, kept, visit)
-        return Regrouped(tree, unsized, _pooled(links, tree) if wanted.n_clusters else ())
+            tree = deepened(tree, splitter.split(module, most), visit)
+        return self.finished(wanted, tree if kept is None else deepened(tree, kept, visit), unsized)
 
-    def keeping_old_nodes(self, wanted: Wanted, is_new: np.ndarray) -> Regrouped:
-        """Take the new nodes out of each group and finest module that they make too large."""
-        links, visit, tree = self.network.links, self.network.visit, self.tree
-        splitter, top = Splitter(links, tree), self._groups(Wanted())
+    def finished(self, wanted: Wanted, tree: Tree, unsized: np.ndarray) -> Regrouped:
+        """Mark the top modules that hold several components, all of which are small."""
+        if wanted.n_clusters is None:
+            return Regrouped(tree, unsized, ())
+        links, module = self.network.links, tree.ancestors(1).take(tree.home)
+        pieces = np.bincount(distinct_pairs(module, connected_pieces(links, from_zero(module)))[0])
+        others = np.bincount(module, ~in_small_components(links, row_sums(links)))
+        pooled = np.flatnonzero((pieces > 1) & (others == 0))
+        return Regrouped(tree, unsized, tuple(pooled.tolist()))
 
-        def relieved(group: np.ndarray, most: int) -> np.ndarray:
-            is_surplus = is_new & (np.bincount(group).take(group) > most)
-            return splitter.split(common_parts(group, is_surplus), most)
+    def _without_strays(self, tree: Tree, group: np.ndarray, former: Former | None) -> Tree:
+        """Move each node that is alone in its finest module to a neighbour's in the same group."""
+        family = group if former is None else common_parts(group, former.untouched())
+        home = by_majority(joined(self.network.links, tree.home, 2, None, family), self.tree.home)
+        return Tree(home if former is None else former.kept_whole(home), self.tree.parent)
 
-        if wanted.max_size is not None:
-            tree = under_groups(tree, relieved(top, wanted.max_size), visit)
-        if wanted.max_leaf_size is not None:
-            tree = _deepened(tree, relieved(tree.home, wanted.max_leaf_size), visit)
-        return Regrouped(tree, top, _pooled(links, tree) if wanted.n_clusters else ())
-
-    def _groups(self, wanted: Wanted) -> np.ndarray:
+    def groups(self, wanted: Wanted) -> np.ndarray:
+        """Take the first stage, which gives each node's group before any sizes apply."""
         if wanted.resolution is not None:
-            return at_resolution(self._weighted(), wanted.resolution, self.tree.home)
+            return at_resolution(self.weighted(), wanted.resolution, self.tree.home)
         if wanted.exact is not None:
-            return self._cut(wanted.exact)
+            line, turns = self._splits()
+            return line.groups(turns[: wanted.exact - 1])
         if wanted.n_clusters == "auto":
-            return self._suggested().labels
+            return self.suggested().labels
         return self.tree.ancestors(1).take(self.tree.home) - 1
-
-    def _cut(self, count: int) -> np.ndarray:
-        line, turns = self._splits()
-        return line.groups(turns[: count - 1])
-
-    def _updated(self, wanted: Wanted, former: Former) -> np.ndarray:
-        """Give the old groups with the touched nodes placed anew, or clearly better ones."""
-        links, home = self.network.links, self.tree.home
-        if not (wanted.replaces_top and len(links.column)):
-            return self._groups(wanted)
-        weight = row_sums(links)
-        graph, resolution = Graph(links, weight, weight / weight.sum()), 1.0
-        if wanted.resolution is not None:
-            graph, resolution = self._weighted(), wanted.resolution
-        elif wanted.n_clusters == "auto":
-            resolution = self._suggested().resolution or 1.0
-        old = former.carried(graph, resolution, home)
-        if wanted.resolution is not None:
-            old = connected_pieces(links, old)
-        elif wanted.n_clusters == "auto":
-            old = tidied(self.network, home, old)
-        found = [former.kept_whole(old)]
-        fits = wanted.exact in (None, found[0].max() + 1)
-        if fits and graph.share[former.is_touched].sum() < _CLEARLY_BETTER:
-            return found[0]
-        found.append(former.kept_whole(new := self._groups(wanted)))
-        found = [it for it in found if wanted.exact in (None, it.max() + 1)] or [from_zero(new)]
-        before, after = (graph.modularity(it, resolution) for it in (found[0], found[-1]))
-        return found[-1] if after - before > _CLEARLY_BETTER * abs(before) else found[0]
 
     def _in_sizes(
         self, unsized: np.ndarray, wanted: Wanted, splitter: Splitter, former: Former | None
@@ -136,14 +116,17 @@ class Cutter:
         size = np.bincount(unsized).take(unsized)
         if not (is_amiss := (size < least) | (size > most)).any():
             return unsized
-        start = unsized if former is None else former.divided(links, unsized, is_amiss, most)
-        pieces = count or 0
-        for _ in range(_FINER_CUTS):
-            group = joined(links, splitter.split(start, most), least, most, count=count)
-            if count is None or (lacking := count - 1 - int(group.max())) <= 0:
+        start = unsized
+        if former is not None:
+            start = splitter.split(former.divided(links, unsized, is_amiss, most), most)
+            start = joined(links, start, (wanted.max_size or 0) / 2, most, family=unsized)
+        limit = most
+        while True:
+            group = joined(links, splitter.split(start, limit, True), least, most, count=count)
+            # If joining the small groups leaves too few, start again with smaller pieces.
+            limit = int(_SHRINKING * min(np.bincount(group).max(), limit))
+            if group.max() + 1 >= (count or 0) or limit < least:
                 break
-            pieces += max(lacking, pieces - count)
-            start = self._cut(pieces)
         # Groups take nodes only from their own components, unless their number must come out exact.
         label = from_zero(unsized * (count is None))
         between = joined_links(links, label, zones := int(label.max()) + 1)
@@ -158,14 +141,6 @@ def _splits(network: FlowNetwork, tree: Tree, suggested: Scale) -> tuple[Line, n
     return Line.of(merges), best_first(merges, suggested.labels)
 
 
-def _pooled(links: Csr, tree: Tree) -> tuple[int, ...]:
-    """List the top modules that hold several components, all of which are small."""
-    top = from_zero(module := tree.ancestors(1).take(tree.home))
-    pieces = np.bincount(distinct_pairs(module, connected_pieces(links, top))[0])
-    others = np.bincount(module, ~in_small_components(links, row_sums(links)))
-    return tuple(np.flatnonzero((pieces > 1) & (others == 0)).tolist())
-
-
 def _leaf_limits(tree: Tree, most: int | None) -> list[int]:
     """List the largest sizes of the levels to add, from the top down."""
     limits, largest = [] if most is None else [most], np.bincount(tree.home).max()
@@ -174,7 +149,7 @@ def _leaf_limits(tree: Tree, most: int | None) -> list[int]:
     return limits
 
 
-def _deepened(tree: Tree, label: np.ndarray, visit: np.ndarray) -> Tree:
+def deepened(tree: Tree, label: np.ndarray, visit: np.ndarray) -> Tree:
     """Give each finest module whose nodes have several labels a submodule for each of them."""
     module, _, part = distinct_pairs(tree.home, label)
     if not (is_divided := np.bincount(module).take(tree.home) > 1).any():

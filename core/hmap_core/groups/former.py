@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.groups.modularity import Graph, alone, from_zero, moved
-from hmap_core.numbering import common_parts, distinct_pairs, largest_of_each
+from hmap_core.groups.modularity import from_zero
+from hmap_core.numbering import by_majority, common_parts
 from hmap_core.search.components import connected_pieces
 from hmap_core.sparse import Csr
 from hmap_core.tree import Tree
@@ -32,27 +32,12 @@ class Former(NamedTuple):
         for level in tree.levels()[1:]:
             above = tree.parent[level]
             module[level] = np.where(fits[above], module[above], module[level])
-        return np.where(tree.totals(self.is_touched) > 0, 0, module).take(tree.home)
+        return np.where(tree.totals(self.is_touched)[module] > 0, 0, module).take(tree.home)
 
-    def carried(self, graph: Graph, resolution: float, module: np.ndarray) -> np.ndarray:
-        """Let the touched nodes move between the old groups, and then their finest modules."""
-        label = np.where(
-            self.unsized < 0, self.unsized.max() + 1 + alone(len(module)), self.unsized
-        )
-        label = moved(graph, resolution, from_zero(label), self.is_touched)
-        part = from_zero(common_parts(label, module))
-        above = np.empty(int(part.max()) + 1, np.uint32)
-        above[part] = label
-        is_free = np.bincount(part, self.untouched()) == 0
-        return moved(graph.contracted(part), resolution, above, is_free).take(part)
-
-    def kept_whole(self, group: np.ndarray) -> np.ndarray:
-        """Put each untouched finest module in the group that has most of its nodes."""
+    def kept_whole(self, label: np.ndarray) -> np.ndarray:
+        """Give all the nodes of each untouched finest module the label that most of them have."""
         module = self.untouched()
-        own, other, pair = distinct_pairs(module, group)
-        best, most = np.zeros(len(self.tree.parent), np.int64), np.bincount(pair)
-        best[np.unique(own)] = other[largest_of_each(own, most)]
-        return from_zero(np.where(module > 0, best.take(module), group))
+        return np.where(module > 0, by_majority(module, label), label)
 
     def divided(self, links: Csr, group: np.ndarray, is_amiss: np.ndarray, most: int) -> np.ndarray:
         """Divide the groups that miss their sizes as they were, wherever nothing has changed.

@@ -13,9 +13,11 @@ from hmap_core.numbering import distinct_pairs
 _STEPS = 16
 _OCTAVES = np.arange(2 * _STEPS, -9 * _STEPS - 1, -1) / _STEPS
 _RESOLUTIONS = exp(_OCTAVES * LN2)  # From 4 down to 1/512.
-# A step's width is in octaves at low resolutions and grows with the resolution above 1. Groups with
-# many links between them part only near 1 or above, where their plateaus span few octaves.
-_WIDTHS = (1 + _RESOLUTIONS) / _STEPS
+# An octave counts for more at higher resolutions. Groups with many links between them part only
+# near 1 or above, where their plateaus span few octaves. The limit keeps tiny cliques, which last
+# to the highest resolution, from outweighing the groups that they form.
+_MOST_WIDTH = 3
+_WIDTHS = np.minimum(1 + _RESOLUTIONS, _MOST_WIDTH) / _STEPS
 # If there are more units than the first number, and more for each group than the second, the units
 # are joined into pieces.
 _FEW_UNITS, _UNITS_PER_GROUP = 300, 16

@@ -22,8 +22,11 @@ class Splitter:
         self._links, self._tree = links, tree
         self._merges: np.ndarray | None = None
 
-    def split(self, group: np.ndarray, most: int) -> np.ndarray:
-        """Split each group of over `most` nodes, and leave the others as they are."""
+    def split(self, group: np.ndarray, most: int, packs_all: bool = False) -> np.ndarray:
+        """Split each group of over `most` nodes.
+
+        The others stay as they are, except that `packs_all` also packs those of a single node.
+        """
         is_large = np.bincount(group).take(group) > most
         if not is_large.any():
             return group
@@ -33,6 +36,8 @@ class Splitter:
         piece = common_parts(group, cluster * is_large)
         # A hub loses its neighbours one by one. They join a piece with room, or else each other.
         piece = joined(self._links, piece, most / 2, most, family=group)
+        if packs_all:
+            group = np.where(np.bincount(group).take(group) == 1, len(group), group)
         return _packed(self._links, piece, group, most)
 
 

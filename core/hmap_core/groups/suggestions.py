@@ -24,6 +24,9 @@ _SMALLER, _FEW_NODES, _SMALL_SHARE = 5, 10, 0.01
 _COARSE = 0.6
 _APART = 0.02  # Groups are well apart if under this share of chance's flow runs between them.
 _CLEAR_BITS = 20  # Clear groups save more bits than this, which is odds of a million to one.
+# Only this share of the evidence counts towards that. With very uneven weights, the groups of a
+# large random graph can gain a fifth more bits than their labels cost.
+_TRUSTED = 0.7
 
 
 class Scale(NamedTuple):
@@ -66,7 +69,8 @@ def clear_groups(network: FlowNetwork, home: np.ndarray) -> Scale | None:
         return None
     # One very heavy link makes a group of its two ends, so the heaviest link is no evidence.
     heaviest = 2 * graph.links.value.max(initial=0) / graph.weight.sum()
-    saved = _bits_saved(first.label, _telling_edges(graph), first.inside - heaviest, first.chance)
+    edges = _TRUSTED * _telling_edges(graph)
+    saved = _bits_saved(first.label, edges, first.inside - heaviest, first.chance)
     return nodes.scale(first) if saved > _CLEAR_BITS else None
 
 

@@ -108,7 +108,9 @@ def make_moves(state: SearchTree) -> float:
         deque(weighed_batches(run, units, active, weigher), 0)
         active = wish != home
     scratch = _new_scratch(size)
-    for queue, count in visits(run, units, active, frozen):
+    for queue, count in visits(run, units, active):
+        if frozen is not None:
+            queue.patience[frozen] = np.inf  # No neighbour's move brings these into the queue.
         used, bits = _tree_moves(
             units, home, modules, used, rules, queue, count, MOVE_AT_ONCE, scratch, holders
         )

@@ -59,17 +59,13 @@ def new_queue(run: Run, units: Units, active: np.ndarray | None) -> Queue:
     return queue
 
 
-def visits(
-    run: Run, units: Units, active: np.ndarray | None, frozen: np.ndarray | None = None
-) -> Iterator[tuple[Queue, int]]:
+def visits(run: Run, units: Units, active: np.ndarray | None) -> Iterator[tuple[Queue, int]]:
     """Yield a queue and a number of visits for each call of a kernel, until the queue is empty.
 
     The calls are short enough for Ctrl-C, and they add up to at most `PASSES` passes over all
-    units. No move brings a `frozen` unit into the queue.
+    units.
     """
     queue = new_queue(run, units, active)
-    if frozen is not None:
-        queue.patience[frozen] = np.inf
     for left in range(tuning.PASSES * len(units.rows), 0, -_CALL):
         run.check()
         yield queue, min(left, _CALL)

@@ -16,8 +16,10 @@ from hmap_core.search.tags import tag_costs
 def insert(state: SearchTree, free_singles: bool = False) -> None:
     """Try a new level of modules under each module that holds only units."""
     if state.room >= (2 if state.height == 0 else 1):
-        opened = np.zeros(len(state.modules), bool)
-        _regroup(state, opened, state.childless(), Method(free_singles=free_singles))
+        opened, groups = np.zeros(len(state.modules), bool), state.childless()
+        if state.frozen is not None:
+            groups[state.home[state.frozen]] = False
+        _regroup(state, opened, groups, Method(free_singles=free_singles))
 
 
 def recluster(state: SearchTree) -> None:

@@ -80,38 +80,46 @@ def mend(state: SearchTree, frozen: np.ndarray, one_level: float, keep: Keep) ->
     before, state.frozen = state.cost(), frozen if frozen.any() else None
     state.run.inertia = tuning.INERTIA
     move_units(state)
+    state.run.inertia = 0.0
     keep(state)
-    bits = one_level + state.cost()
-    is_upset = before - state.cost() > tuning.MENDED * bits
-    if state.frozen is None and (is_upset or state.run.effort.deep):
-        state.run.inertia = 0.0
+    bits, deep = one_level + state.cost(), state.run.effort.deep
+    if state.frozen is None and (before - state.cost() > tuning.MENDED * bits or deep):
         improve(state, bits, keep)
         prune(state)
-        return state
-    for _ in range(state.run.effort.rounds * (before - state.cost() > tuning.MENDED / 10 * bits)):
-        before = state.cost()
-        _round_nearby(state)
-        keep(state)
-        if before - state.cost() <= tuning.MENDED / 5 * bits:
-            break
-    if is_upset:
-        rival = replace(state.copy(), frozen=None, run=replace(state.run, inertia=0.0))
-        sweep_above(rival)
-        if rival.cost() < state.cost() - tuning.MENDED / 5 * bits:
-            state = rival
+    elif before - state.cost() > tuning.WORTH_A_ROUND * bits or deep:
+        for _ in range(state.run.effort.rounds):
+            _round_nearby(state)
+            if is_upset := before - state.cost() > tuning.MENDED * bits:
+                _mend_levels(state, tuning.WORTH_NEW_LEVELS * bits)
+            keep(state)
+            if not is_upset:
+                break
+            before = state.cost()
     return state
 
 
 def _round_nearby(state: SearchTree) -> None:
-    """Move the pieces of the modules that are not frozen, then those modules, and then nodes."""
+    """Take the steps of a round on the finest modules that are not frozen."""
     with in_pieces(state) as pieces:
         move_units(pieces)
         with in_whole_modules(pieces) as modules:
             move_units(modules)
+        insert(pieces)
         if not pieces.is_flat():
             with level_above(pieces) as above:
                 move_units(above)
     move_units(state)
+
+
+def _mend_levels(state: SearchTree, least_gain: float) -> None:
+    """Search all the levels above the finest modules, but change them only for a clear gain."""
+    rival = replace(state.copy(), frozen=None)
+    sweep_above(rival)
+    if not rival.is_flat():
+        with level_above(rival) as above:
+            try_afresh(above)
+    if state.cost() - rival.cost() > least_gain:
+        state.take_if_shorter(rival)
 
 
 def improve(state: SearchTree, bits: float, keep: Keep = lambda _: None) -> None:

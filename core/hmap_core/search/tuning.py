@@ -107,6 +107,8 @@ LEAST_SAVING = 0.002
 # These numbers steer `update`.
 INERTIA = 0.04  # The bits that a node's move must save for each step that enters or leaves it.
 MENDED = 0.005  # If moving the nodes gains under this share of the bits, the old modules still fit.
+WORTH_A_ROUND = 0.001  # If it gains this share, the modules near the changes are searched too.
+WORTH_NEW_LEVELS = 0.001  # The old upper levels give way only to ones that save this share.
 
 # These numbers apply to networks of states.
 PROPOSALS = 8  # How many holders of a tag a unit considers, if it has no other tag.

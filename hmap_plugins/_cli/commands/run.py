@@ -24,6 +24,7 @@ from hmap_plugins._hooks.read import load, read
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.libraries import require
 from hmap_plugins._model.options.option import checked
+from hmap_plugins._model.options.spelling import flag_of
 from hmap_plugins._model.options.table import (
     FLOW,
     GROUPS,
@@ -40,7 +41,7 @@ from hmap_plugins._run.significance import testable_edges, tested
 from hmap_plugins._run.stability import check_resample, resampled
 from hmap_plugins._run.update import network_to_update, updated
 
-_NEED_THE_NETWORK = "stability", "significance", "gain", "update"
+_NEED_THE_NETWORK = "stability", "significance", "gain", "update", *(it.name for it in GROUPS)
 
 
 def main(flags: Namespace) -> int:
@@ -92,7 +93,7 @@ def _check_flags(flags: Namespace) -> None:
 
 def _check_for_shards(flags: Namespace) -> None:
     if unfit := [it for it in _NEED_THE_NETWORK if vars(flags).get(it, False) is not False]:
-        names = " or ".join(f"--{it}" for it in unfit)
+        names = " or ".join(map(flag_of, unfit))
         raise ValueError(f"--shards does not go with {names}, which needs the whole network")
     if str(flags.network) == "-":
         raise ValueError("--shards takes a folder of parts, and cannot read standard input")

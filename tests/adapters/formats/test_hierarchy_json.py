@@ -21,20 +21,24 @@ def without_edges(nodes):
     return hmap.partition(hmap.Network.from_edges([], [], nodes=nodes))
 
 
+@pytest.mark.parametrize("groups", [{}, {"n_clusters": "auto", "max_leaf_size": 3}])
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.filterwarnings("ignore:.*has no effect")
-def test_every_field_comes_back(tmp_path, directed):
+def test_every_field_comes_back(tmp_path, directed, groups):
     network = random_network(2, nodes=200, edges=500, directed=directed)
     options = {"teleport_to": np.arange(200), "markov_time": 0.9, "seed": 2**70, "trials": 3}
-    h = hmap.partition(network, **options)
+    h = hmap.partition(network, **options, **groups)
+    h = h.named({h.ids()[0]: "one"})
     h.write(tmp_path / "a.json")
     back = pickle.loads(pickle.dumps(hmap.load(tmp_path / "a.json")))
-    for field in {field.name for field in fields(h._record)} - {"network", "origin", "arcs"}:
+    lazy = "arcs", "strengths"
+    for field in {field.name for field in fields(h._record)} - {"network", "origin", *lazy}:
         np.testing.assert_equal(getattr(back._record, field), getattr(h._record, field), field)
-    np.testing.assert_equal(back._record.arcs(), h._record.arcs())
+    for field in lazy:
+        np.testing.assert_equal(getattr(back._record, field)(), getattr(h._record, field)(), field)
     assert back.links((0,)) == h.links((0,))
     assert back.summary(gain=True) == h.summary(gain=True)
-    assert hmap.partition(network, **back.options).paths() == h.paths()
+    assert hmap.partition(network, **back.options, **groups).paths() == h.paths()
 
 
 def test_the_file_is_strict_json_and_keeps_what_the_input_said_but_its_path(tmp_path):
@@ -43,7 +47,8 @@ def test_the_file_is_strict_json_and_keeps_what_the_input_said_but_its_path(tmp_
     text = (tmp_path / "a.json").read_text()
     content = json.loads(text, parse_constant=pytest.fail)
     assert (content["node_name"], content["node_number"]) == (["a", "a", "b"], [1, 2, 3])
-    assert content.keys() == {*json.loads(VERSION_1.read_bytes()), "run"}
+    added = "run", "node_strength", "node_loop_weight"
+    assert content.keys() == {*json.loads(VERSION_1.read_bytes()), *added}
     assert "secret" not in text
     hmap.load(tmp_path / "a.json").write(tmp_path / "b.json")
     assert (tmp_path / "b.json").read_text() == text

@@ -33,7 +33,8 @@ SETTINGS = {
 
 def networks(flags):
     for path in network_files(flags.folder):
-        if path.suffix != ".tsv" and name_of(path) in (flags.only or [name_of(path)]):
+        is_network = path.suffix != ".tsv" and ".classes" not in path.suffixes
+        if is_network and name_of(path) in (flags.only or [name_of(path)]):
             network = hmap.read(path)
             if flags.edges[0] <= len(record_of(network).source) <= flags.edges[1]:
                 yield name_of(path), network

@@ -17,11 +17,11 @@ from hmap_plugins._model.hierarchies.columns import column_type
 from hmap_plugins._model.hierarchies.overlap import merged_states
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability
 from hmap_plugins._model.hierarchies.scales import labelling, linkage, regrouped
+from hmap_plugins._model.layers.stacking import matrix_network
 from hmap_plugins._model.libraries import is_instance, require
 from hmap_plugins._model.networks.checks import check_size, checked_weights, is_weight_name
 from hmap_plugins._model.networks.entries import is_symmetric, matrix_entries
 from hmap_plugins._model.networks.ids import numbered_ids
-from hmap_plugins._model.networks.matrices import matrix_network
 from hmap_plugins._model.networks.nodes import Origin, States
 from hmap_plugins._model.notices import blaming, warn
 from hmap_plugins._model.options.advice import Advice, InputError, spelled

@@ -75,6 +75,30 @@ def random_tree(seed, size):
     ]
 
 
+def correlations(seed, groups=4, size=12, length=300, common=0.5):
+    """Correlations between series with planted groups and a common signal, and those groups."""
+    rng, planted = np.random.default_rng(seed), np.repeat(np.arange(groups), size)
+    own = rng.normal(size=(groups, length))[planted]
+    shared = common * rng.uniform(size=(len(planted), 1)) * rng.normal(size=length)
+    return np.corrcoef(0.7 * own + shared + rng.normal(size=own.shape)), planted
+
+
+def slow_strongest(matrix, strongest=None, min_weight=None, directed=False):
+    """The adjacency matrix that the options leave of a dense one, row by row."""
+    size, off = len(matrix), ~np.eye(len(matrix), dtype=bool)
+    kept = np.where(off, matrix, 0.0) if strongest else np.array(matrix, float)
+    kept[kept < (-np.inf if min_weight is None else min_weight)] = 0
+    if strongest is None:
+        return kept
+    if strongest == "auto" and (kept != 0).sum() > off.sum() / 2:
+        rows, columns = kept.sum(1) / (size - 1), kept.sum(0) / (size - 1)
+        kept = np.where(kept != 0, kept - rows[:, None] - columns + rows.mean(), 0)
+    for row in kept:
+        best = sorted(row[row > 0])[-(round(size**0.5) if strongest == "auto" else strongest) :]
+        row[row < min(best, default=np.inf)] = 0
+    return kept if directed else (kept + kept.T) / 2
+
+
 def weights_by_ends(network):
     matrix = network.adjacency.tocoo()
     entries = zip(matrix.row, matrix.col, matrix.data.tolist(), strict=True)

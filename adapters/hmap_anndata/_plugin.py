@@ -1,11 +1,25 @@
 """The hooks for `anndata.AnnData`, whose nodes are its observations."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any
 
 from hmap_plugins import Network, hookimpl
-from hmap_plugins.plugin import from_record, is_instance, matrix_network, record_of
+from hmap_plugins.plugin import is_instance, matrix_network
+
+
+@dataclass(frozen=True, eq=False)
+class CellGraph:
+    """A matrix over all the cells of an `AnnData`, or its part among some positions of `cells`."""
+
+    adata: Any
+    matrix: Any
+    cells: Any = None
+
+    def nodes(self) -> Sequence[Hashable]:
+        """The ids of those cells."""
+        ids = _node_ids(self.adata)
+        return ids if self.cells is None else [ids[at] for at in self.cells.tolist()]
 
 
 @hookimpl
@@ -15,13 +29,15 @@ def hmap_describe() -> dict[str, list[str]]:
 
 @hookimpl
 def hmap_to_network(graph: Any, weight: Any) -> Network | None:
-    if not is_instance(graph, "anndata", "AnnData"):
-        return None
-    return network_of(graph, stored_graph(graph, graph_key(graph, None)), weight)
+    if is_instance(graph, "anndata", "AnnData"):
+        graph = CellGraph(graph, stored_graph(graph, graph_key(graph, None)))
+    return _network(graph, weight) if isinstance(graph, CellGraph) else None
 
 
 @hookimpl
 def hmap_node_values(graph: Any, name: str) -> Any:
+    if isinstance(graph, CellGraph) and name in graph.adata.obs:
+        return graph.adata.obs[name].iloc[slice(None) if graph.cells is None else graph.cells]
     return graph.obs.get(name) if is_instance(graph, "anndata", "AnnData") else None
 
 
@@ -61,19 +77,17 @@ def stored_graph(adata: Any, key: str) -> Any:
     return adata.obsp[key]
 
 
-def network_of(adata: Any, matrix: Any, weight: Any, cells: Any = None) -> Network:
-    """The graph of a matrix over all the cells, or its part among those at some positions."""
+def _network(graph: CellGraph, weight: Any) -> Network:
     from scipy.sparse import csr_array
 
+    adata, matrix, cells = graph.adata, graph.matrix, graph.cells
     if (shape := getattr(matrix, "shape", None)) != (adata.n_obs,) * 2:
         found = f"a {type(matrix).__name__}" if shape is None else f"shape {shape}"
         raise ValueError(
             f"adjacency must be a matrix of the {adata.n_obs:,} cells by the cells, got {found}"
         )
-    ids = _node_ids(adata)
-    if cells is not None:
-        matrix, ids = csr_array(matrix)[cells][:, cells], [ids[at] for at in cells.tolist()]
-    return from_record(replace(record_of(matrix_network(matrix, weight)), nodes=ids))
+    matrix = matrix if cells is None else csr_array(matrix)[cells][:, cells]
+    return matrix_network(matrix, weight, nodes=graph.nodes())
 
 
 def set_column(adata: Any, name: str, values: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 import hmap_plugins as hmap
-from hmap_anndata._plugin import graph_key, network_of, set_column, stored_graph
+from hmap_anndata._plugin import CellGraph, graph_key, set_column, stored_graph
 from hmap_plugins.plugin import (
     SearchOptions,
     column_type,
@@ -94,20 +94,19 @@ def map_hierarchy(
     groups: dict[str, Any] = {"n_clusters": n_clusters, "min_size": min_size, "max_size": max_size}
     groups["resolution"] = options.pop("resolution", None)
     groups["max_leaf_size"] = options.pop("max_leaf_size", None)
-    weight, column = options.pop("weight", "weight"), options.get("metadata")
+    weight = options.get("weight", "weight")
     if not (use_weights or isinstance(weight, str | None)):
         raise ValueError("give use_weights=False or weight, not both")
-    weight = weight if use_weights else None
+    weight = options["weight"] = weight if use_weights else None
     part = _Part(adata, restrict_to)
     key, matrices = _matrices(adata, adjacency, neighbors_key, obsp)
-    graphs = {name: network_of(adata, it, weight, part.cells) for name, it in matrices.items()}
-    if isinstance(column, str) and column in adata.obs:
-        options["metadata"] = part.values(adata.obs[column])
+    graphs = {name: CellGraph(adata, it, part.cells) for name, it in matrices.items()}
     first, *others = graphs.values()
     options["seed"] = random_state
     if others:  # The groups and their sizes are those of the cells, and not of their states.
         h = hmap.partition(graphs, **options)
-        of_cells = _of_cells(h, first).regrouped(**groups)
+        cells = hmap.Network.from_edges([], [], nodes=first.nodes())
+        of_cells = _of_cells(h, cells).regrouped(**groups)
     else:
         h = of_cells = hmap.partition(first, **groups, **options)
     key_added += "_R" if restrict_to is not None and key_added == "hmap" else ""
@@ -115,7 +114,6 @@ def map_hierarchy(
     columns |= {f"{key_added}_level_{at}": of_cells.labels(at) for at in range(of_cells.depth - 1)}
     params = {**h.options, **groups, "level": level, "obsp": key, **part.params}
     params |= {"random_state": params.pop("seed"), "use_weights": weight is not None}
-    params |= {"metadata": column} if isinstance(column, str) else {}
     adata = adata.copy() if copy else adata
     for name, labels in columns.items():
         set_column(adata, name, part.categories(labels))
@@ -182,10 +180,6 @@ class _Part:
             raise ValueError(f"restrict_to names {chosen}, but the cells of {key!r} are in {known}")
         self.cells, self._chosen = np.flatnonzero(self._former.isin(chosen)), chosen
         self.params = {"restrict_key": key, "restrict_categories": tuple(chosen)}
-
-    def values(self, column: Any) -> list[Any]:
-        """Give a column's values for the picked cells."""
-        return (column if self.cells is None else column.iloc[self.cells]).tolist()
 
     def categories(self, labels: np.ndarray) -> Any:
         """A column for all the cells. The new categories stand where the first chosen one stood."""

@@ -217,7 +217,7 @@ def npy_array(name: str, content: bytes) -> np.ndarray:
         header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
         shape, fortran, dtype = header(stream)
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
-        raise ValueError(f"{name} in the archive is not a NumPy array") from None
+        raise ValueError(f"{name} is not a NumPy array") from None
     if dtype.kind not in "biufcSU":
         raise ValueError(f"expected numbers in {name}, found {dtype}, which is never unpickled")
     if math.prod(shape) * dtype.itemsize != len(content) - stream.tell():

@@ -35,7 +35,9 @@ NETWORKS = {
     "dl": NetworkFormat((".dl",), takes=("member",)),
     "lgl": NetworkFormat((".lgl",)),
     "mtx": NetworkFormat((".mtx",)),
-    "npz": NetworkFormat((".npz",)),
+    "npz": NetworkFormat((".npz",), takes=("member",)),
+    "npy": NetworkFormat((".npy",)),
+    "mat": NetworkFormat((".mat",), takes=("member",)),
     "mpx": NetworkFormat((".mpx",)),
     "paths": NetworkFormat((".paths", ".ngram"), takes=(*_TEXT, "order")),
 }

@@ -5,7 +5,6 @@ from typing import NoReturn
 from hmap_plugins.plugin import Advice, InputError
 
 _NETWORKX = 'import networkx as nx\n{}\nnx.write_graphml(G, "converted.graphml")'
-_SPARSE = '{}\nscipy.sparse.save_npz("converted.npz", scipy.sparse.csr_array(A))'
 # A format's name, its extensions, and the lines, in which FILE stands for the file.
 _FORMATS = (
     ("DOT", ".dot .gv", _NETWORKX.format("G = nx.nx_pydot.read_dot(FILE)  # Needs pydot.")),
@@ -46,14 +45,6 @@ _FORMATS = (
         'rows = open(FILE, encoding="utf-8").read().split("\\n#")[1].splitlines()[1:]\n'
         'open("converted.txt", "w").writelines(" ".join(row.split()[:2]) + "\\n" for row in rows)',
     ),
-    (
-        "MATLAB's",
-        ".mat",
-        _SPARSE.format(
-            'import scipy.io, scipy.sparse\nA = scipy.io.loadmat(FILE)["A"]  # Its name.'
-        ),
-    ),
-    ("NumPy's", ".npy", _SPARSE.format("import numpy, scipy.sparse\nA = numpy.load(FILE)")),
     (
         "Feather",
         ".feather .arrow",

@@ -22,7 +22,13 @@ from hmap_plugins.plugin import from_record, record_of
 ZIP = b"PK\x03\x04"
 # Some of these would pass for an edge list, and give a wrong network.
 _NO_NETWORK = re.compile(r"\.(clu|ftree|hmap|html|newick|nwk|png|svg|tree|vec)")
-_BINARY = {"⛾ gt".encode(): "gt", b"PAR1": "parquet", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1": "sheet"}
+_BINARY = {
+    "⛾ gt".encode(): "gt",
+    b"\x93NUMPY": "npy",
+    b"PAR1": "parquet",
+    b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1": "sheet",
+}
+_MATLAB = re.compile(rb"MATLAB \d\.\d MAT-file")
 _ZEROS_AND_ONES = re.compile(rb"\s*+[01](?:[ \t,]++[01]){2,}+(?:[\s,]++[01])++\s*+")
 _COMMENTS = r"(?:\s*+[#%].*+)*+\s*+"
 _SIGNATURES = {
@@ -135,6 +141,10 @@ def _reader(name: str) -> Callable[[bytes, Options], Network | None]:
             from hmap_formats._matrices.matrix_market import read
         case "npz":
             from hmap_formats._matrices.npz import read
+        case "npy":
+            from hmap_formats._matrices.arrays import read_npy as read
+        case "mat":
+            from hmap_formats._matrices.arrays import read_mat as read
     return read
 
 
@@ -143,7 +153,7 @@ def _format(path: Path, data: bytes, options: Options) -> str:
     # A text file may begin with a node of that name.
     if binary == "parquet" and b"\0" not in data[:4096]:
         binary = None
-    binary = binary or container_of(data)
+    binary = "mat" if _MATLAB.match(data) else binary or container_of(data)
     if binary in ("zip", "tar"):
         raise ValueError("an archive within an archive cannot be read; unpack the outer one")
     if options.format is not None and not (
@@ -155,8 +165,10 @@ def _format(path: Path, data: bytes, options: Options) -> str:
     if is_convertible(suffix):
         refuse_with_advice(suffix, path.name)
     name = NETWORK_NAMES.get(suffix, "edgelist")
-    # Many a program gives its text files the extension .xls, so that Excel opens them.
-    return binary or _by_text(data, path) or ("edgelist" if name == "sheet" else name)
+    # Many a program gives its text files the extension .xls, so that Excel opens them. MATLAB too
+    # saves text as .mat.
+    is_table = name == "sheet" or (name == "mat" and b"\0" not in data[:4096])
+    return binary or _by_text(data, path) or ("edgelist" if is_table else name)
 
 
 def _by_text(data: bytes, path: Path) -> str | None:

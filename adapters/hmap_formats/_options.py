@@ -14,7 +14,10 @@ from hmap_plugins.plugin import Advice, InputError, is_weight_name, spelled
 AUTOMATIC = "weight"
 BLANKS = " "  # The delimiter that stands for any run of spaces and tabs.
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": BLANKS}
-_TAKERS = {"order": "lists of paths", "member": "archives, workbooks, DL files and Pajek projects"}
+_TAKERS = {
+    "order": "lists of paths",
+    "member": "archives, workbooks, Pajek projects, and DL, MATLAB and .npz files",
+}
 _DEFAULTS = {name: it.default for name, it in signature(read).parameters.items()}
 _RESTRICTED = dict.fromkeys(name for it in NETWORKS.values() for name in it.takes)
 
@@ -40,6 +43,8 @@ class Options(NamedTuple):
     window: float | None
     member: str | None
     label: str | None
+    strongest: Any
+    min_weight: float | None
     part_of: Any = None  # With shards, the folder that this file is a part of, or else "frame".
 
     @classmethod
@@ -73,6 +78,11 @@ class Options(NamedTuple):
     def names_ends(self) -> bool:
         """Whether the caller has named a column of sources or of targets."""
         return bool(self.source or self.target)
+
+    @property
+    def thins(self) -> bool:
+        """Whether the links will be chosen by their weights."""
+        return self.strongest is not None or self.min_weight is not None
 
     @property
     def layer_column(self) -> str | None:

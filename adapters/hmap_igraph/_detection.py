@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from math import inf
 from operator import index
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
@@ -96,7 +97,9 @@ def community_detection(
     if attach:
         hmap.attach(graph, hierarchy)
     # Modularity is computed on demand, so it gets a copy that later changes cannot reach.
-    weights = None if weights is None else list(map(float, weights))
+    # It refuses the negative weights that `strongest` and `min_weight` have dropped.
+    if weights is not None:
+        weights = [it if 0 < it < inf else 0.0 for it in map(float, weights)]
     return HierarchicalClustering(graph, hierarchy, level, weights)
 
 

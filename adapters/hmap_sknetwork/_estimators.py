@@ -11,7 +11,7 @@ from sknetwork.clustering import BaseClustering, reindex_labels
 from sknetwork.hierarchy import BaseHierarchy
 
 import hmap_plugins as hmap
-from hmap_plugins.plugin import linkage, matrix_entries, matrix_network
+from hmap_plugins.plugin import linkage, matrix_entries, record_of
 from hmap_sknetwork._plugin import checked_matrix
 
 
@@ -39,6 +39,8 @@ class _Search:
     prior_strength: float = 1.0
     variable_markov_time: bool = False
     self_loops: bool = True
+    strongest: int | Literal["auto"] | None = None
+    min_weight: float | None = None
     metadata: Any = None
     metadata_rate: float = 1.0
     two_mode: bool | None = None
@@ -94,8 +96,8 @@ class _Search:
             raise ValueError(f"the matrix needs a row and a column, got shape {matrix.shape}")
         bipartite = bool(force_bipartite or self.two_mode) or rows != columns
         options = {each.name: getattr(self, each.name) for each in fields(_Search)}
-        options["seed"] = options.pop("random_state")
-        hierarchy = hmap.partition(matrix_network(matrix, two_mode=bipartite), **options)
+        options["seed"], options["two_mode"] = options.pop("random_state"), bipartite
+        hierarchy = hmap.partition(matrix, **options)
         self.bipartite, self.hierarchy_ = bipartite, hierarchy
         self.codelength_ = hierarchy.codelength
         return hierarchy
@@ -171,10 +173,19 @@ class HMap(_Search, BaseClustering):
         if self.bipartite:
             self._split_vars(input_matrix.shape)
         if self.return_probs or self.return_aggregate:
-            row, column, value = matrix_entries(input_matrix)
+            row, column, value = matrix_entries(self._mapped(input_matrix))
             entries = value.astype(np.float64), (row, column)
             self._secondary_outputs(csr_matrix(entries, shape=input_matrix.shape))
         return self
+
+    def _mapped(self, matrix: Any) -> Any:
+        """Give the matrix without the entries that the search has left out."""
+        if self.self_loops and self.strongest is None and self.min_weight is None:
+            return matrix
+        assert self.hierarchy_ is not None
+        network, rows = record_of(self.hierarchy_).network, matrix.shape[0]
+        assert network is not None
+        return network.adjacency[:rows, rows:] if self.bipartite else network.adjacency
 
 
 class HMapHierarchy(_Search, BaseHierarchy):

@@ -19,9 +19,9 @@ def hmap_describe() -> dict[str, list[str]]:
 def hmap_to_network(graph: Any, weight: Any) -> Network | None:
     if not is_instance(graph, "sknetwork.data.base", "Dataset"):
         return None
-    matrix, bipartite = _matrix(graph)
-    record = record_of(matrix_network(matrix, weight, bipartite))
-    return from_record(replace(record, nodes=_node_ids(graph)))
+    (matrix, bipartite), nodes = _matrix(graph), _node_ids(graph)
+    record = record_of(matrix_network(matrix, weight, bipartite, nodes=nodes))
+    return from_record(replace(record, nodes=nodes))
 
 
 @hookimpl

@@ -161,7 +161,7 @@ def _merge_repeats(matrix: Csr, rows: Stretch, write: bool) -> tuple[int, int]:
                 entry += 1
             if not equal and entry - first > longest:
                 longest = entry - first
-            if total > 0:
+            if total != 0:
                 if write:
                     matrix.column[kept], matrix.value[kept] = matrix.column[first], total
                 kept += 1

@@ -14,11 +14,14 @@ from hmap_plugins._model.options.table import (
     GENERATOR,
     GROUPS,
     LAYERS,
+    LINKS,
     READING,
     RESAMPLE,
     SEARCH,
     SHARDS,
 )
+
+_FLOW = [it for it in FLOW if it not in LINKS]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,7 +80,7 @@ def _run(command: argparse.ArgumentParser) -> None:
     add("--progress", action="store_true", help=about)
     add("-q", "--quiet", action="store_true", default=False, help="Print only warnings and errors.")
     _network(command)
-    add_flags(command, "flow", FLOW)
+    add_flags(command, "flow", _FLOW)
     search = add_flags(command, "search", (*SEARCH, SHARDS))
     about = "Run the trials, or the shards, on the Dask cluster whose scheduler has this address."
     search.add_argument("--scheduler", metavar="ADDRESS", help=about)
@@ -117,7 +120,7 @@ def _score(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "tree", type=Path, metavar="TREE", help="A saved .tree, .ftree, .clu, .json or .hmap file."
     )
-    add_flags(command, "flow", FLOW)
+    add_flags(command, "flow", _FLOW)
 
 
 def _demo(command: argparse.ArgumentParser) -> None:
@@ -157,7 +160,9 @@ def _network(command: argparse.ArgumentParser) -> None:
         "A network file, which may be compressed, or a folder of parts, or - for standard input."
     )
     command.add_argument("network", type=Path, metavar="NETWORK", help=about)
-    add_flags(command, "reading", READING, "By default, all of these are taken from the file.")
+    reading = (it for it in READING if it not in LINKS)
+    add_flags(command, "reading", reading, "By default, all of these are taken from the file.")
+    add_flags(command, "links", LINKS)
     add_flags(command, "layers", LAYERS)
 
 

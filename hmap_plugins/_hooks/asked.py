@@ -5,17 +5,30 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from hmap_plugins._hooks.node_values import with_sides
 from hmap_plugins._hooks.other_tables import inter_rows
+from hmap_plugins._model.networks.link_choice import LinkChoice
 from hmap_plugins._model.networks.lookalikes import warn_of_doubtful_ids
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import own_ids
+from hmap_plugins._model.networks.thinning import screened, with_chosen_links
 from hmap_plugins._model.notices import warn
 from hmap_plugins._model.options.advice import Advice, InputError, spelled
 from hmap_plugins._model.options.option import Option, changed
-from hmap_plugins._model.options.table import COUPLING, INPUT, INTER, LAYER_COLUMNS, LAYERS
+from hmap_plugins._model.options.table import (
+    COUPLING,
+    INPUT,
+    INTER,
+    LAYER_COLUMNS,
+    LAYERS,
+    THINNING,
+)
 
 _MOST_NAMED = 6
+# A network counts as complete if it has so many nodes, and this share of their pairs are linked.
+_FEWEST_COMPLETE, _NEARLY_ALL = 6, 0.9
 _LINKED = "cannot change a network whose layers have been coupled already"
 _NEEDED = {"origin": "time", "time_unit": "time", "target_layer": "layer"}
 
@@ -68,7 +81,11 @@ def with_positions(network: Network) -> Network:
 
 
 def with_layers_and_sides(graph: Any, network: Network, options: Mapping[str, Any]) -> Network:
-    """Make a network of states if the edges have layers. Otherwise add the nodes' sides, if any."""
+    """Make a network of states if the edges have layers. Otherwise add the nodes' sides, if any.
+
+    Either way, only the links that the options choose are kept.
+    """
+    choice = LinkChoice.of(options)
     if (layering := network._layering) is not None:
         from hmap_plugins._model.layers.expansion import state_network  # It loads numba.
 
@@ -81,11 +98,17 @@ def with_layers_and_sides(graph: Any, network: Network, options: Mapping[str, An
         network = state_network(network, layering, options)
     elif network._states is not None:
         refuse((*LAYERS, INTER), options, _LINKED)
+        refuse(THINNING, options, "cannot change a network of states; give it with the layers")
+        if choice.is_lenient:  # The model of flow decides on the loops of states.
+            screened(network, choice._replace(self_loops=True), network._source < 0)
     else:
         reason = "is for tables of edges; give other graphs as a list or dict of layers"
         refuse(LAYER_COLUMNS, options, reason)
         refuse((*LAYERS, INTER), options, "is for layers, but this network has none")
-    return with_sides(graph, network, options["two_mode"])
+    network = with_sides(graph, network, options["two_mode"])
+    if network._states is None and choice.is_lenient:
+        return with_chosen_links(network, choice)[0]
+    return network
 
 
 def warn_of_odd_ids(network: Network, options: Mapping[str, Any], where: str = "") -> None:
@@ -96,6 +119,44 @@ def warn_of_odd_ids(network: Network, options: Mapping[str, Any], where: str = "
     if network._side is not None:
         ids = list(dict.fromkeys(own_ids(ids, network._origin)))
     warn_of_doubtful_ids(ids, where)
+
+
+def warn_if_triangular(network: Network, is_matrix: bool, where: str = "") -> None:
+    """Warn of arcs that all lie on one side of the diagonal, if the caller gave no direction.
+
+    A matrix with fewer entries than nodes is more likely a tree of arcs. Arcs that may not have
+    come from a matrix must fill most of their triangle.
+    """
+    size, source, target = len(network.nodes), network._source, network._target
+    least = size if is_matrix else max(2 * size, size * (size - 1) / 4)
+    if not network.directed or network._states is not None or len(source) <= least:
+        return
+    fewer, more = sorted(np.count_nonzero(it(source, target)) for it in (np.less, np.greater))
+    if not fewer and more > least:
+        warn(
+            f"{where}the matrix fills only one triangle, so its arcs all run one way",
+            advice=[
+                Advice("if it is half of a symmetric matrix", {"directed": False}),
+                Advice("if it is directed", {"directed": True}),
+            ],
+        )
+
+
+def warn_if_complete(network: Network, where: str) -> None:
+    """Warn of a file whose weights were ignored, although only they tell its links apart."""
+    size = len(network.nodes)
+    if network._states is not None or network._layering is not None or size < _FEWEST_COMPLETE:
+        return
+    links, pairs = np.count_nonzero(network._source != network._target), size * (size - 1)
+    if not _NEARLY_ALL * pairs / 2 <= links <= pairs:  # Repeated edges would act as weights.
+        return
+    matrix = network.adjacency
+    if matrix.nnz - np.count_nonzero(matrix.diagonal()) >= _NEARLY_ALL * pairs:
+        warn(
+            f"{where}nearly every pair of nodes has an entry, so without the weights the network "
+            "is complete and has no modules",
+            advice=[Advice("to link only the most similar nodes", {"strongest": "auto"})],
+        )
 
 
 def warn_of_lost_weights(network: Network, weight: object) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from hmap_plugins._hooks.asked import (
     check_layer_options,
     refuse,
+    warn_if_triangular,
     warn_of_lost_weights,
     warn_of_odd_ids,
     with_layers_and_sides,
@@ -25,10 +26,11 @@ from hmap_plugins._hooks.read import read_network
 from hmap_plugins._model.layers.stacking import stacked
 from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.keyed import along, for_edges, is_series, warn_if_shuffled
+from hmap_plugins._model.networks.link_choice import choosing
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import blaming, warn
 from hmap_plugins._model.options.option import changed, checked, is_same
-from hmap_plugins._model.options.table import ENDS, FILE, INPUT, LAYER_COLUMNS
+from hmap_plugins._model.options.table import ENDS, FILE, INPUT, LAYER_COLUMNS, LINKS, THINNING
 
 _ID_ATTRIBUTES = ("name", "id", "label", "_nx_name", "_graphml_vertex_id")
 
@@ -47,10 +49,18 @@ def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
             it for it in INPUT if is_same(options[it.name], graph._recipe.get(it.name, it.default))
         ]
         options = {**options, **{it.name: it.default for it in made}}
+        if graph._origin.thinned:
+            refuse(THINNING, options, "cannot change a network whose links were chosen already")
     else:
         check_layer_options(options)
     refuse(FILE, options, f"is for files, but this is a {type(graph).__name__}")
-    network, weight = _weighted(graph, options)
+    with choosing(options) as reading:
+        return _converted(graph, options, reading)
+
+
+def _converted(graph: Any, options: Mapping[str, Any], reading: Mapping[str, Any]) -> Network:
+    network, weight = _weighted(graph, reading)
+    weight = weight if reading is options else None
     if network is None and _are_layers(graph):
         return layered_network(graph, options)
     if network is None:
@@ -65,6 +75,8 @@ def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
             options,
             f"is for tables of edges, but this {type(graph).__name__} is not such a table",
         )
+    if options["directed"] is None and hasattr(graph, "shape") and not network._origin.columns:
+        warn_if_triangular(network, True)
     network = with_node_names(graph, network._with_direction(options["directed"]), options["label"])
     return with_layers_and_sides(
         graph, with_recipe(network, {**options, "weight": weight}), options
@@ -78,6 +90,7 @@ def layered_network(layers: Any, options: Mapping[str, Any]) -> Network:
     if not isinstance(options["weight"], str | None):
         raise TypeError("for layers, weight must be an attribute's name or None")
     own = {name: options[name] for name in ("weight", "directed", "source", "target", "label")}
+    own |= {it.name: options[it.name] for it in LINKS}
     graphs, networks = named_layers(layers), {}
     for name, graph in graphs.items():
         with blaming(f"layer {name!r}: "):
@@ -133,7 +146,8 @@ def _warn_of_unused_ids(
 def _read(path: Path, options: Mapping[str, Any]) -> Network:
     if isinstance(weight := options["weight"], str | None):
         return read_network(path, options)
-    network = read_network(path, {**options, "weight": None})
+    refuse(THINNING, options, "does not go with a weight for each edge of a file")
+    network = read_network(path, {**options, "weight": None, "self_loops": True})
     if network._states is not None:
         raise TypeError("for a file of states or layers, weight must be a name or None")
     network = _reweighted(network, weight)

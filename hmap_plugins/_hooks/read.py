@@ -8,6 +8,8 @@ from typing import Any, Unpack
 
 from hmap_plugins._hooks.asked import (
     check_layer_options,
+    warn_if_complete,
+    warn_if_triangular,
     warn_of_lost_weights,
     warn_of_odd_ids,
     with_layers_and_sides,
@@ -17,6 +19,7 @@ from hmap_plugins._hooks.asked import (
 from hmap_plugins._hooks.manager import described, manager, unknown_extension
 from hmap_plugins._hooks.progress import reporting
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
+from hmap_plugins._model.networks.link_choice import choosing
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import blaming
 from hmap_plugins._model.options.keywords import ReadOptions
@@ -24,6 +27,7 @@ from hmap_plugins._model.options.option import checked, checked_keywords, docume
 from hmap_plugins._model.options.table import INPUT, LAYERS, PROGRESS, READING
 
 _OPTIONS = (*READING, *LAYERS, PROGRESS)
+_MATRICES = "matrix", "mtx", "npz", "npy", "mat"
 
 
 @documented(_OPTIONS)
@@ -60,18 +64,22 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Networ
 def read_network(path: Path, options: Mapping[str, Any]) -> Network:
     """Do what `read` does, from checked options."""
     check_layer_options(options)
-    with reporting(None):
-        network = manager().hook.hmap_read_network(path=path, options=options)
+    with reporting(None), choosing(options) as reading:
+        network = manager().hook.hmap_read_network(path=path, options=reading)
     if network is None:
         format = options["format"]
         what = "this kind of file" if format is None else f"the format {format!r}"
         known = ", ".join(described("reads"))
         raise ValueError(f"{path}: cannot read a network from {what}; readable are: {known}")
-    network = _as_asked(with_positions(network), path, options["weight"], options["directed"])
+    network = _as_asked(with_positions(network), path, reading["weight"], options["directed"])
     warn_of_lost_weights(network, options["weight"])
     where = "" if str(path) == "-" else f"{path.name}: "
     warn_of_odd_ids(network, options, where)
-    with blaming(where):
+    if options["directed"] is None and not network._origin.columns:
+        warn_if_triangular(network, network._origin.format in _MATRICES, where)
+    if reading["weight"] is None and not options.get("part_of"):
+        warn_if_complete(network, where)
+    with blaming(where), choosing(options):
         return with_layers_and_sides(path, with_recipe(network, options), options)
 
 

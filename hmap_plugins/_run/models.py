@@ -106,6 +106,8 @@ def check_for_shards(options: Mapping[str, Any]) -> None:
 
 def model_of(graph: Any, network: Network, options: Mapping[str, Any]) -> Model:
     """The checked flow options, with values for each node in the order of the nodes."""
+    # A network that was read without its self-loops is also modelled without them.
+    options = {**options, "self_loops": network._recipe.get("self_loops", options["self_loops"])}
     _check_fit(graph, network, options)
     flow = FlowModel(*(options[name] for name in FlowModel._fields))
     saved = {option.name: options[option.name] for option in FLOW}
@@ -148,8 +150,8 @@ def _check_fit(graph: Any, network: Network, options: Mapping[str, Any]) -> None
         raise ValueError(f"{unfit} does not go with states, layers or paths")
     if states.layers and not options["self_loops"] and (network._source == network._target).any():
         raise ValueError(
-            f"{spelled(self_loops=False)} does not go with layers, whose loops have also "
-            "become links between the layers; take the loops out of the input"
+            f"{spelled(self_loops=False)} does not go with layers that are coupled already, since "
+            "their loops have also become links between the layers; give it with the layers"
         )
 
 

@@ -20,6 +20,7 @@ from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.links import known_flows
 from hmap_plugins._model.hierarchies.partitions import tree_over
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
+from hmap_plugins._model.hierarchies.summary import dense_advice
 from hmap_plugins._model.libraries import require
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import warn
@@ -110,10 +111,11 @@ def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
         from hmap_core.groups.suggestions import clear_groups
 
         if clear := clear_groups(found._cutter_for("a cut").network, record.tree.home):
+            advice = dense_advice(record)
             warn(
                 "the map equation puts all the flow in one module, but the network has "
                 f"{clear.k:,} clear groups, with a modularity of {clear.modularity:.2f}; a run "
-                f"with {spelled(n_clusters='auto')} gives them"
+                f"with {spelled(n_clusters='auto')} gives them{advice and '. '}{advice}"
             )
     return found.regrouped(**wanted._asdict())
 

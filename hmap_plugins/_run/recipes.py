@@ -28,11 +28,12 @@ from hmap_plugins._model.options.table import (
     MODEL,
     ORDER,
     SEARCH,
+    THINNING,
 )
 from hmap_plugins._run.models import Model, flow_network, model_of, unused_jump_options
 
 # The options that change the codelength of a tree whose nodes stay the same.
-_OF_THE_MODEL = (*FLOW, *GRAPH, *COUPLING, LAYER_WEIGHTS, INTER, ORDER)
+_OF_THE_MODEL = (*FLOW, *GRAPH, *COUPLING, LAYER_WEIGHTS, INTER, ORDER, *THINNING)
 
 
 def record_or_saved(h: Any, function: str) -> HierarchyRecord:

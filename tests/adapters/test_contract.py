@@ -10,7 +10,8 @@ import pytest
 from scipy.sparse import coo_array
 
 import hmap_plugins as hmap
-from examples import figure_one_edges
+from examples import correlations, figure_one_edges, slow_strongest
+from hmap_plugins.plugin import record_of
 
 
 def to_sparse(size, edges, directed):
@@ -174,9 +175,18 @@ def test_a_bad_weight_gives_the_same_error(library, bad):
     if library.build is to_igraph and np.isnan(bad):
         pytest.skip("in igraph, NaN marks an edge that lacks the attribute")
     message = f"edge (2, 1) has weight {bad:g}: weights must be finite and not negative"
-    advice = "; to map the positive part of a correlation matrix .*" if bad < 0 else ""
+    advice = "; for correlations .*strongest=.*min_weight=0.*" if bad < 0 else ""
     with pytest.raises(ValueError, match=f"^{re.escape(message)}{advice}$"):
         search(library, 3, [(0, 1, 1.0), (2, 1, bad)], True)
+
+
+@over("build")
+@pytest.mark.parametrize("options", [{"strongest": "auto"}, {"strongest": 2}, {"min_weight": 0.1}])
+def test_signed_weights_are_thinned_alike(library, options):
+    matrix = correlations(1, size=4)[0]
+    edges = [(u, v, matrix[u, v]) for u, v in np.argwhere(np.tri(16).T).tolist()]
+    found = record_of(search(library, 16, edges, False, **options)).network.adjacency
+    np.testing.assert_allclose(found.toarray(), slow_strongest(matrix, **options), atol=1e-12)
 
 
 @over("build")

@@ -74,7 +74,7 @@ def test_pandas_labels_a_matrix_by_its_index():
     assert network_of(pd.DataFrame(MATRIX)).nodes == (0, 1, 2, 3)
     assert hmap.partition(table, two_mode=True).summary().sides == (4, 4)
     correlations = pd.DataFrame({"x": [1, 2, 3], "y": [3, 1, 0]}).corr()
-    with pytest.raises(ValueError, match=r"edge \('x', 'y'\) has weight -0.98.*np.maximum\(C, 0\)"):
+    with pytest.raises(ValueError, match=r"edge \('x', 'y'\) has weight -0.98.*strongest='auto'"):
         hmap.partition(correlations)
     assert network_of(np.maximum(correlations, 0), self_loops=False).nodes == ("x", "y")
 

@@ -204,6 +204,13 @@ def test_shards_are_set_against_the_search_in_memory(run, nested, monkeypatch, c
     assert row[3] == f"{float(row[2].split()[0]) / 3.4842 - 1:+z.2%}"
 
 
+def test_correlations_are_set_against_signed_louvain_and_against_their_making(run):
+    pytest.importorskip("bct")
+    mean = run("similarities.py", "planted", "--nodes", 60, "--each", 1)[-1]
+    assert float(mean[1]) > float(mean[-1]) + 0.2
+    assert run("similarities.py", "size", 200, "--length", 50)[1][0] == "200"
+
+
 def test_groups_are_set_against_leiden_and_updates_against_new_runs(run, nested):
     pytest.importorskip("igraph")
     assert run("regrouping.py", "resolution", nested.parent)[1][2] == "100.0%"

@@ -100,7 +100,7 @@ def test_a_bad_end_names_its_edge(source, nodes, message):
     [
         (np.ones((3, 2)), r"square, got shape \(3, 2\)"),
         (np.ones(4), "square"),
-        (np.ones((2, 2, 2)), "square"),
+        (np.ones((2, 3, 4)), "square"),
         (sparse.coo_array((2**33, 2**33)), "nodes; at most"),
         (np.array([["a", "b"], ["c", "d"]]), "must hold numbers"),
     ],

@@ -15,6 +15,7 @@ from rules import outcome
 
 TRIANGLES = hmap.Network.from_edges(list("abccdef"), list("bcadefd"))
 LAYERS = as_layers(random_layers(1))
+COUPLED = hmap.Network.from_layers(LAYERS)
 PAJEK = '*Vertices 4\n1 "Ann Lee"\n2 "Ann"\n3 "Bo, Jr."\n4 "Cy"\n*Edges\n1 2\n2 3\n3 4\n4 4\n'
 
 
@@ -71,9 +72,7 @@ def test_a_tree_file_does_not_repeat_a_run_without_its_labels():
 def test_without_loops_a_correlation_matrix_keeps_its_blocks():
     matrix = np.kron(np.eye(2), np.full((4, 4), 0.15)) - 0.05 + 0.9 * np.eye(8)
     for given in matrix, sparse.csr_array(matrix):
-        with pytest.raises(
-            ValueError, match=r"weight -0.05: .*np.maximum\(C, 0\), self_loops=False"
-        ):
+        with pytest.raises(ValueError, match=r"weight -0.05: .*min_weight=0"):
             hmap.partition(given)
     assert len(hmap.partition(np.maximum(matrix, 0), seed=1).communities(-1)) == 8
     h = hmap.partition(np.maximum(matrix, 0), self_loops=False)
@@ -102,7 +101,7 @@ def test_without_loops_a_correlation_matrix_keeps_its_blocks():
             "regularized' .* does not go with states, layers or paths",
         ),
         (LAYERS, {"metadata": "club"}, "metadata=.* does not go with states"),
-        (LAYERS, {"self_loops": False}, "self_loops=False.* does not go with layers"),
+        (COUPLED, {"self_loops": False}, "self_loops=False.* does not go with layers that are"),
         (LAYERS, {"two_mode": True}, "two_mode=True.* does not go with states"),
     ],
 )

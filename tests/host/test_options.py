@@ -21,6 +21,7 @@ from hmap_plugins._model.options.table import (
     INTER,
     LAYER_WEIGHTS,
     LAYERS,
+    LINKS,
     MODEL,
     ORDER,
     PROGRESS,
@@ -37,7 +38,7 @@ FOLLOWERS = {
     "evaluate": MODEL,
     "codelength": MODEL,
     "read": (*READING, *LAYERS, PROGRESS),
-    "Network.from_layers": (INTER, LAYER_WEIGHTS, *COUPLING, *GRAPH),
+    "Network.from_layers": (INTER, LAYER_WEIGHTS, *COUPLING, *GRAPH, *LINKS),
     "Network.from_paths": (ORDER,),
     "generate": GENERATOR,
     "stability": STABILITY,
@@ -90,7 +91,7 @@ def test_the_estimators_have_the_tables_options():
     pytest.importorskip("sknetwork")
     from hmap_sknetwork import HMap, HMapHierarchy
 
-    expected = declared((*GRAPH, TWO_MODE, *SEARCH, *GROUPS, *FLOW))
+    expected = declared((*GRAPH, TWO_MODE, *SEARCH, *GROUPS, *FLOW, *LINKS))
     expected["random_state"] = expected.pop("seed")
     del expected["weight"]
     assert defaults(HMapHierarchy) == HMapHierarchy().get_params() == expected
@@ -99,7 +100,8 @@ def test_the_estimators_have_the_tables_options():
 
 def test_the_code_that_takes_options_leaves_none_out():
     assert {*FlowModel._fields, "metadata", "metadata_rate"} == set(declared(FLOW))
-    assert set(Options._fields) - {"part_of"} == {
+    # The host drops the self-loops, so a reader need not know of that option.
+    assert {*Options._fields, "self_loops"} - {"part_of"} == {
         *declared(READING),
         "layer",
         "target_layer",

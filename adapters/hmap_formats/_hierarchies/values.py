@@ -151,7 +151,8 @@ def run_of(record: HierarchyRecord, short: bool = False) -> dict[str, Any]:
             recipe[name] = [_pack_items(it) if isinstance(it, tuple) else it for it in value]
     owner = record.states or record
     windows = record.states and record.states.windows
-    return {"recipe": recipe or None, "by_position": owner.origin.by_position, "windows": windows}
+    run = {"recipe": recipe or None, "by_position": owner.origin.by_position, "windows": windows}
+    return run | ({"thinned": record.origin.thinned} if record.origin.thinned else {})
 
 
 def with_run(record: HierarchyRecord, run: dict[str, Any]) -> HierarchyRecord:
@@ -170,6 +171,9 @@ def with_run(record: HierarchyRecord, run: dict[str, Any]) -> HierarchyRecord:
             if not (math.isfinite(start) and 0 < length < math.inf):
                 raise ValueError
             windows = start, length
+        if "thinned" in run:
+            kept, given = map(int, run["thinned"])
+            record = replace(record, origin=replace(record.origin, thinned=(kept, given)))
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError):
         raise ValueError('"run" should hold a "recipe", "by_position" and "windows"') from None
     if (states := record.states) is None:

@@ -1,4 +1,4 @@
-"""The sparse matrices that `scipy.sparse.save_npz` writes."""
+"""The sparse matrices that `scipy.sparse.save_npz` writes, and the dense ones of `numpy.savez`."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from hmap_formats._bytes import npy_array, zip_members
 from hmap_formats._edges.network import Edges, Shape
+from hmap_formats._matrices.arrays import array_network, picked_array
 from hmap_formats._messages import listed
 from hmap_formats._options import Options, pick_weight
 from hmap_formats._text.weights import valid_weights
@@ -26,6 +27,8 @@ _INDICES = {
 def read(data: bytes, options: Options) -> Network:
     files = {name: unpack() for name, unpack in zip_members(data).items()}
     arrays = {name.removesuffix(".npy"): npy_array(name, files[name]) for name in files}
+    if "format" not in arrays:
+        return array_network(picked_array(arrays, options.member), options)
     weighted = pick_weight(["weight"], options.weight) is not None
     kind = _kind(arrays)
     size = sum(map(len, files.values()))

@@ -100,6 +100,11 @@ def value(cell: Hashable) -> float:
     return number if abs(number) < 1e150 and "_" not in str(cell) else math.nan
 
 
+def is_gap(cell: str) -> bool:
+    """Whether a cell of a matrix spells a value that is missing or infinite."""
+    return cell.lower().lstrip("+-") in ("na", "nan", "inf", "infinity")
+
+
 def values(cells: Iterable[Hashable]) -> np.ndarray:
     return np.fromiter(map(value, cells), float)
 

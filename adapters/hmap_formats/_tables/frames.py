@@ -31,6 +31,7 @@ from hmap_plugins.plugin import (
 _Coded = tuple[Sequence[Hashable], np.ndarray]
 _SAMPLE_ROWS = 500
 _WIDEST_EDGE_LIST = 3
+_FLOATS = {np.dtype(np.float32), np.dtype(np.float64)}
 
 
 class Frame(Table):
@@ -54,6 +55,10 @@ class Frame(Table):
     def coded(self, first: int, second: int) -> _Coded | None:
         """Two columns end to end, if the library has a quick way for their type."""
         return None
+
+    def matrix(self, columns: list[int]) -> np.ndarray:
+        """Some columns side by side."""
+        return np.column_stack(list(map(self.values, columns)))
 
     def rows(self) -> list[Sequence[Any]]:
         """The names of the columns, and then each row."""
@@ -134,6 +139,11 @@ class PandasFrame(Frame):
 
     def values(self, column: int) -> np.ndarray:
         return np.asarray(self._frame.iloc[:, column])
+
+    def matrix(self, columns: list[int]) -> np.ndarray:
+        if columns == list(range(len(self.labels))) and set(self._frame.dtypes) <= _FLOATS:
+            return self._frame.to_numpy()  # This is seldom a copy.
+        return super().matrix(columns)
 
     def categories(self, column: int) -> _Coded | None:
         cells = self._frame.iloc[:, column]
@@ -302,12 +312,12 @@ def _matrix(frame: Frame, weight: Any, two_mode: bool | None) -> Network | None:
     is_bare = nodes is labels or labels == list(range(size))
     if is_bare and not skipped and not _may_be_matrix(frame):
         return None
-    entries = np.column_stack([frame.values(skipped + at) for at in order])
-    if entries.dtype.kind not in "biuf" or not ((entries >= 0) & (entries < np.inf)).all():
-        valid_weights(
+    entries = frame.matrix([skipped + at for at in order])
+    if entries.dtype.kind not in "biuf" or two_mode:
+        entries = valid_weights(
             entries.ravel(), lambda at: f"edge ({nodes[at // size]!r}, {nodes[at % size]!r})"
-        )
-    record = record_of(matrix_network(entries, weight, two_mode))
+        ).reshape(size, size)
+    record = record_of(matrix_network(entries, weight, two_mode, nodes=nodes))
     return from_record(replace(record, nodes=nodes * 2 if two_mode else nodes))
 
 

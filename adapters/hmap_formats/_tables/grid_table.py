@@ -12,7 +12,7 @@ import numpy as np
 from hmap_formats._bytes import check_declared_nodes
 from hmap_formats._edges.node_ids import INTEGER, Pair, number_nodes
 from hmap_formats._options import BLANKS, Options
-from hmap_formats._tables.evidence import is_filled, values
+from hmap_formats._tables.evidence import is_filled, is_gap, values
 from hmap_formats._tables.grid import Cell, Grid
 from hmap_formats._tables.header import find_top, usual_width
 from hmap_formats._tables.table import Declared, Roles, Table
@@ -84,11 +84,12 @@ class GridTable(Table):
         return values(self.sample(column))
 
     def corner(self, skip: int, rows: list[list[str]] | None = None) -> np.ndarray:
-        """The first rows as numbers, after `skip` columns. An empty cell is 0, and text is NaN."""
+        """The first rows as numbers, after `skip` columns. A gap is 0, and other text is NaN."""
         rows = rows or [fields for _, fields in self.top.body]
         width = min(max(self.width - skip, 0), CORNER)
         padded = [(fields[skip:] + [""] * width)[:width] for fields in rows[:CORNER]]
-        return np.array([values(cell or "0" for cell in fields) for fields in padded], ndmin=2)
+        rows = [["0" if not it or is_gap(it) else it for it in fields] for fields in padded]
+        return np.array(list(map(values, rows)), ndmin=2)
 
     def amounts(self, column: int) -> np.ndarray:
         cells = list(filter(is_filled, self.sample(column)))

@@ -140,7 +140,11 @@ class _Sample:
             return True
         if not below or self._is_edge(0) or DATE_OR_HOUR.fullmatch(first[0]):
             return False
-        numeric = [all(map(is_number, column)) for column in zip(*below, strict=False)]
+        # The diagonal of a matrix may hold anything.
+        apart = [[*row[:at], "0", *row[at + 1 :]] for at, row in enumerate(below)]
+        is_square = len(first) > 3 and len(below) == min(len(first), _SAMPLE_ROWS - 1)
+        columns = zip(*(apart if is_square else below), strict=False)
+        numeric = [all(map(is_number, column)) for column in columns]
         if any(map(is_number, first)):
             if not (len(below) > 2 and all(numeric[:2])) or any(map(is_number, first[:2])):
                 return False

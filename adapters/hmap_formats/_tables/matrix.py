@@ -12,7 +12,14 @@ from hmap_formats._edges.network import Edges, Shape, folded, network_of_edges, 
 from hmap_formats._edges.node_ids import as_ids
 from hmap_formats._messages import shown
 from hmap_formats._options import BLANKS, Options, bare, pick_weight
-from hmap_formats._tables.evidence import are_positions, are_row_numbers, names_nodes, values
+from hmap_formats._tables.evidence import (
+    are_in_order,
+    are_positions,
+    are_row_numbers,
+    is_gap,
+    names_nodes,
+    values,
+)
 from hmap_formats._tables.grid import Grid
 from hmap_formats._text.rows import Row
 from hmap_formats._text.weights import is_number
@@ -49,6 +56,8 @@ def _layout(grid: Grid, header: bool | None) -> _Layout:
     """
     found = _below_title(grid)
     top, below = found[0][1], [fields for _, fields in found[1:]]
+    is_bare = not header and _only_corner_is_odd(top, below)
+    header = False if is_bare else header
     has_both = header is not False and bool(below) and _labels_both_axes(top, below, bool(header))
     if header is None:
         if _may_be_numbered(top, below):
@@ -74,7 +83,8 @@ def _layout(grid: Grid, header: bool | None) -> _Layout:
     numbered = header and (
         names_nodes(top[0]) or (len(first) > 3 and are_row_numbers(values(first)))
     )
-    labelled = bool(has_both or any(map(_is_label, first[:1])) or (numbered and width != len(body)))
+    is_named = not is_bare and _is_label(first[0])
+    labelled = bool(has_both or is_named or (numbered and width != len(body)))
     for offset, fields in body:
         if len(fields) != width or (labelled and not fields[0]):
             cause = "is the file truncated?" if offset == body[-1][0] else ""
@@ -111,6 +121,20 @@ def _labels_both_axes(top: list[str], below: list[list[str]], has_header: bool) 
     return not top[0] and all(top[1:]) and all(first) and (all(below[0][:2]) or _is_label(top[-1]))
 
 
+def _only_corner_is_odd(top: list[str], below: list[list[str]]) -> bool:
+    """Whether the first row and column are the entries of a symmetric matrix without labels,
+    although the corner holds no number.
+    """
+    if is_number(top[0]) or len(below) < 2 or top[1:] != [fields[0] for fields in below]:
+        return False
+    first, second = values(top[1:]), np.nan_to_num(values(below[0][1:]))
+    if is_gap(top[0]) and below[0][1:2] == top[:1]:  # The whole diagonal is missing.
+        return not np.isnan(first).any()
+    # Labels may be fractions too, but then they are in order or are larger than the entries.
+    are_alike = np.abs(first).max() <= 10 * np.abs(second).max(initial=0)
+    return bool((first % 1 > 0).any() and are_alike and not are_in_order(first))
+
+
 def _may_be_numbered(top: list[str], below: list[list[str]]) -> bool:
     """Whether the first row and column hold the same rising whole numbers, as ids would."""
     first = [fields[0] for fields in below]
@@ -120,7 +144,10 @@ def _may_be_numbered(top: list[str], below: list[list[str]]) -> bool:
 
 
 def _is_label(cell: str) -> bool:
-    return bool(cell) and not (cell.lower() in _TRUTHS or cell in _MISSING or is_number(cell))
+    is_infinite = is_gap(cell) and "inf" in cell.lower()
+    return bool(cell) and not (
+        cell.lower() in _TRUTHS or cell in _MISSING or is_infinite or is_number(cell)
+    )
 
 
 def matrix_network(grid: Grid, options: Options) -> Network:
@@ -153,29 +180,44 @@ def matrix_network(grid: Grid, options: Options) -> Network:
 def _entries(grid: Grid, layout: _Layout, options: Options) -> Edges:
     """Read a matrix's entries, where an empty cell is 0.
 
-    A missing value is 0 too, and gives a warning unless it is on the diagonal.
+    A missing value is 0 too, and gives a warning unless it is on the diagonal. In similarities that
+    are to be thinned, it stays NaN, which is an error there.
     """
-    cells = [
-        (row, column, _TRUTHS.get(cell.lower(), cell))
-        for row, (_, fields) in enumerate(layout.body)
-        for column, cell in enumerate(fields)
-        if cell not in _ZEROS and not (row == column and cell in _MISSING)
-    ]
+    cells = np.array([fields for _, fields in layout.body], object).reshape(-1, layout.width)
+    apart = ~np.eye(*cells.shape, dtype=bool)
+    is_missing, is_kept = _among(cells, _MISSING), ~_among(cells, _ZEROS)
 
-    def place(at: int) -> str:
-        column = cells[at][1] + 1 + (layout.rows is not None)
-        return f"{grid.place(layout.body[cells[at][0]][0])}, column {column}"
+    def place(row: int, column: int) -> str:
+        return f"{grid.place(layout.body[row][0])}, column {column + 1 + (layout.rows is not None)}"
 
-    if missing := [at for at, (*_, cell) in enumerate(cells) if cell in _MISSING]:
+    is_kept &= ~is_missing
+    is_missing &= apart
+    if options.thins:
+        is_missing |= _blank_series(cells == "", apart)
+        cells[is_missing], is_kept[is_missing] = "nan", True
+    elif is_missing.any():
+        first = place(*np.argwhere(is_missing)[0])
         warn(
-            f"{len(missing):,} missing values, the first at {place(missing[0])}, are read as no "
-            "links; replace them with 0 to confirm that"
+            f"{is_missing.sum():,} missing values, the first at {first}, are read as no links; "
+            "replace them with 0 to confirm that"
         )
-        cells = [it for it in cells if it[2] not in _MISSING]
-    texts = [cell.removeprefix("-") if options.weight is None else cell for *_, cell in cells]
-    weight = grid.weights(texts, place, options.decimal)
-    row, column = np.array([it[:2] for it in cells], np.int64).reshape(-1, 2)[weight > 0].T
-    return Edges(row, column, weight[weight > 0], True)
+    (row, column), texts = np.nonzero(is_kept), cells[is_kept].tolist()
+    texts = [_TRUTHS.get(it.lower(), it) if it.isalpha() else it for it in texts]
+    if options.weight is None:
+        texts = [it.removeprefix("-") for it in texts]
+    weight = grid.weights(texts, lambda at: place(row[at], column[at]), options.decimal)
+    return Edges(row[weight != 0], column[weight != 0], weight[weight != 0], True)
+
+
+def _among(cells: np.ndarray, spellings: frozenset[str]) -> np.ndarray:
+    return np.fromiter(map(spellings.__contains__, cells.flat), bool).reshape(cells.shape)
+
+
+def _blank_series(is_empty: np.ndarray, apart: np.ndarray) -> np.ndarray:
+    """Mark the empty cells if they make whole columns and rows, which is how pandas writes NaN."""
+    is_open = is_empty | ~apart
+    in_series = (is_open.all(axis=0) | is_open.all(axis=1)[:, None]) & apart
+    return in_series & (in_series == (is_empty & apart)).all()
 
 
 def _labels(layout: _Layout) -> tuple[list[str], list[str]]:

@@ -29,7 +29,10 @@ def is_surely_matrix(table: GridTable) -> bool:
         is_narrow = sum(not is_weight_name(name) for name in header[1:]) < 3
         return _has_both_labels(table) and not (is_serial and is_narrow)
     entries = table.corner(0)
-    return table.width > 3 and _is_square(table, 0) and np.array_equal(entries, entries.T)
+    if table.width <= 3 or not _is_square(table, 0) or np.isnan(entries).any():
+        return False
+    is_half = not (np.triu(entries, 1).any() and np.tril(entries, -1).any())
+    return is_half or np.array_equal(entries, entries.T)
 
 
 def may_be_matrix(table: GridTable) -> bool:

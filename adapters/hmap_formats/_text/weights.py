@@ -37,7 +37,7 @@ def parse_weights(
         decimal = _decimal_mark(texts, place, semicolons)
     if decimal != "," and "_" not in joined:
         with suppress(ValueError):
-            return np.abs(valid_weights(np.fromiter(map(float, texts), float), place))
+            return valid_weights(np.fromiter(map(float, texts), float) + 0.0, place)
     values = [number(text, decimal or ".") for text in texts]
     if None in values:
         at = values.index(None)
@@ -52,7 +52,9 @@ def valid_weights(values: Any, place: Place) -> np.ndarray:
     try:
         return checked_weights(values, len(values), "edge", place)
     except ValueError as error:
-        raise InputError(str(error), IGNORE_WEIGHTS) from None
+        own = getattr(error, "advice", ())
+        cause = str(error).removesuffix(str(InputError("", own)))
+        raise InputError(cause, [*own, *IGNORE_WEIGHTS]) from None
 
 
 def number(text: str, mark: str) -> float | None:

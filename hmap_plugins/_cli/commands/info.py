@@ -42,6 +42,8 @@ def _about_graph(network: Network) -> Iterator[tuple[str, str]]:
     size = network._counted_nodes()
     yield "nodes", size.replace(" nodes", "") if network._states is None else size
     yield "edges", f"{len(network._source):,}"
+    if network._origin.thinned:
+        yield "links", "{:,} of {:,} kept".format(*network._origin.thinned)
     yield "self-loops", f"{np.count_nonzero(network._source == network._target):,}"
     if len(network.nodes):
         sizes = np.bincount(connected_components(network.adjacency > 0, directed=False)[1])

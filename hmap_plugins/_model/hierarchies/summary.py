@@ -15,6 +15,8 @@ from hmap_plugins._model.options.spelling import as_typed
 
 _DIRECTIONS = {True: ", directed", False: ", undirected", None: ""}
 _NEARLY_ALL = 0.9
+# A network is dense if this share of its pairs of nodes are linked, with so many links a node.
+_DENSE, _MANY_LINKS = 0.25, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +58,8 @@ class Summary(Mapping[str, Any]):
         several top modules.
     sides : (int, int) or None
         In a two-mode network, the number of nodes on each side.
+    links_kept, links_given : int or None
+        After `strongest` or `min_weight`, how many links were kept and how many there were.
     metadata_codelength : float or None
         The part of the codelength that codes the labels of any metadata.
     samples : int or None
@@ -93,6 +97,8 @@ class Summary(Mapping[str, Any]):
     layers: int | None
     overlapping_nodes: int | None
     sides: tuple[int, ...] | None
+    links_kept: int | None
+    links_given: int | None
     metadata_codelength: float | None
     samples: int | None
     support: tuple[float, ...] | None
@@ -125,6 +131,8 @@ class Summary(Mapping[str, Any]):
             layers = "" if self.layers is None else f" in {self.layers:,} layers"
             yield "states", f"{self.states:,}{layers}"
             yield "overlap", f"{self.overlapping_nodes:,} of the nodes in several top modules"
+        if self.links_kept is not None:
+            yield "links", f"{self.links_kept:,} of {self.links_given:,} kept"
         if self.codelength is not None:
             yield "codelength", _against(self.codelength, self.one_level_codelength)
         if self.metadata_codelength is not None and self.codelength:
@@ -148,7 +156,10 @@ def summarise(record: HierarchyRecord, two_level: float | None) -> Summary:
     nodes, sizes = len(tree.home), tree.totals()
     if two_level is not None and record.codelength is not None:
         saved = 1 - record.codelength / two_level if two_level else 0.0
+    kept, given = record.origin.thinned or (None, None)
     return Summary(
+        links_kept=kept,
+        links_given=given,
         nodes=nodes if states is None else len(states.nodes),
         states=None if states is None else nodes,
         layers=None if states is None or states.layers is None else len(states.layers),
@@ -218,10 +229,26 @@ def _remark(record: HierarchyRecord) -> str:
             f"modules might be chance. A {as_typed('prior_strength')} below {strength:g}, such "
             f"as {strength / 10:g}, asks for less evidence."
         )
+    cure = dense_advice(record) or (
+        f"A {as_typed('markov_time')} below {markov_time:g}, such as {markov_time / 2:g}, slows "
+        "the walker and favours smaller modules."
+    )
     return (
         "All the flow is in one module: the walker leaves each smaller group so soon that no\n"
-        f"split was found to shorten the code. A {as_typed('markov_time')} below {markov_time:g}, "
-        f"such as {markov_time / 2:g}, slows the\nwalker and favours smaller modules."
+        f"split was found to shorten the code.\n{cure}"
+    )
+
+
+def dense_advice(record: HierarchyRecord) -> str:
+    """Give a sentence on thinning if the network is weighted and dense, and otherwise ""."""
+    network, owner = record.network, record.states or record
+    if network is None or network._weight is None or network._recipe.get("strongest"):
+        return ""
+    if len(network._source) < len(record.nodes) * max(_DENSE * len(owner.nodes) / 2, _MANY_LINKS):
+        return ""
+    return (
+        f"The network is dense, so keep only its strong links with {spelled(strongest='auto')} "
+        f"or {spelled('min_weight')}."
     )
 
 

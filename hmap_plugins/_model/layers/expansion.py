@@ -27,8 +27,10 @@ from hmap_plugins._model.memory import in_gb, usable_memory
 from hmap_plugins._model.networks.alignment import NodeSet, aligned
 from hmap_plugins._model.networks.checks import checked_weights
 from hmap_plugins._model.networks.ids import numbered_ids
+from hmap_plugins._model.networks.link_choice import LinkChoice
 from hmap_plugins._model.networks.network import Layering, Network
 from hmap_plugins._model.networks.nodes import States, tidied
+from hmap_plugins._model.networks.thinning import with_chosen_links
 from hmap_plugins._model.notices import blaming, warn
 from hmap_plugins._model.options.advice import Advice, InputError, spelled
 from hmap_plugins._model.options.option import changed
@@ -47,6 +49,8 @@ def state_network(network: Network, layering: Layering, options: Mapping[str, An
         layering, windows = layering._replace(of_edge=number), (start, options["window"])
         recipe |= {} if origin is None else {"origin": origin}
     layers, layer = _layers(layering, place, options["relax_limit"] is not None)
+    if (choice := LinkChoice.of(options)).is_lenient:
+        network, layer = with_chosen_links(network, choice, layer)
     if options["layer_weights"] is not None:
         network = _with_factors(network, _factors(options["layer_weights"], layers), layer)
     if is_relaxed := layering.of_target is None:

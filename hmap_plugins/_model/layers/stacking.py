@@ -1,17 +1,61 @@
-"""Several networks as the layers of one."""
+"""Several networks, or a stack of matrices, as the layers of one network."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
+from hmap_core.thinning import is_symmetric_matrix
+from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.ids import numbered_ids
 from hmap_plugins._model.networks.lookalikes import warn_of_doubtful_ids
+from hmap_plugins._model.networks.matrices import single_network
 from hmap_plugins._model.networks.network import Layering, Network
 from hmap_plugins._model.networks.nodes import Origin, paired
-from hmap_plugins._model.notices import warn
+from hmap_plugins._model.notices import blaming, warn
+
+
+def matrix_network(
+    matrix: Any,
+    weight: Any = "weight",
+    two_mode: bool | None = None,
+    *,
+    nodes: Sequence[Hashable] | None = None,
+) -> Network:
+    """Make the network whose weight from i to j is entry (i, j) of a matrix.
+
+    A matrix that is symmetric, apart from rounding, is undirected. `weight` is as in
+    `hmap_to_network`, and any name stands for the matrix's own values. With `two_mode`, the matrix
+    is a biadjacency matrix. By default, a sparse matrix is one if it is not square. `nodes` are the
+    ids of a square matrix's rows. Called from a hook, it also takes a stack of square matrices as
+    layers, and it follows the caller's options for choosing links.
+
+    Examples
+    --------
+    >>> matrix_network(np.array([[0, 2], [2, 0]]))
+    <Network: 2 nodes, 1 undirected edges>
+    """
+    if is_instance(matrix, "dask.array", "Array"):
+        matrix = matrix.compute()
+    shape = matrix.shape
+    if len(shape) != 3 or not min(shape) or shape[1] not in (shape[0], shape[2]) or two_mode:
+        return single_network(matrix, weight, two_mode, nodes)
+    if shape[1] != shape[2] or (shape[0] == shape[1] and _stacks_along_last(matrix)):
+        matrix = np.moveaxis(matrix, 2, 0)
+    layers: dict[Hashable, Network] = {}
+    for at, own in enumerate(matrix):
+        with blaming(f"layer {at}: "):
+            layer = single_network(own, weight, False, nodes)
+        layers[at] = replace(layer, _origin=replace(layer._origin, by_position=nodes is None))
+    return stacked(layers)
+
+
+def _stacks_along_last(cube: np.ndarray) -> bool:
+    """Where all three sides are equal, the symmetric matrices show the axis of the layers."""
+    return is_symmetric_matrix(cube[:, :, 0]) and not is_symmetric_matrix(cube[0])
 
 
 def stacked(layers: Mapping[Hashable, Network]) -> Network:
@@ -28,6 +72,9 @@ def stacked(layers: Mapping[Hashable, Network]) -> Network:
     nodes, origin, places = _physical_nodes(parts, list(linked.values()))
     if any(part._recipe.get("label") and part._origin.names for part in parts):
         origin = replace(origin, names=_names(nodes, parts, places))
+    if counts := [part._origin.thinned for part in parts if part._origin.thinned]:
+        kept, before = map(sum, zip(*counts, strict=True))
+        origin = replace(origin, thinned=(kept, before))
     sizes = [len(part._source) for part in parts]
     check_size(len(nodes), sum(sizes))
     warn_of_doubtful_ids(nodes, "between the layers, ")

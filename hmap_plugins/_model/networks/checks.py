@@ -1,7 +1,7 @@
 """Checks on the arrays that make a network. Each error names the first entry at fault."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from hmap_core.limits import MAX_EDGES, MAX_NODES
 from hmap_plugins._model.memory import in_gb, usable_memory
-from hmap_plugins._model.options.advice import spelled
+from hmap_plugins._model.networks.link_choice import chosen
+from hmap_plugins._model.options.advice import Advice, InputError, spelled, with_advice
 
 _LEAST_BYTES_PER_NODE = 100
 _WEIGHT_NAME = re.compile(r"(edge|link|arc|tie)?(weights?|wts?|wgt)")
-_POSITIVE_PART = (
-    "; to map the positive part of a correlation matrix C, use "
-    "hmap.partition(np.maximum(C, 0), self_loops=False), or C.maximum(0) if it is sparse"
+_FOR_SIGNED = (
+    Advice("for correlations and other similarities", {"strongest": "auto"}),
+    Advice("to drop the negative ones", {"min_weight": 0}),
 )
 
 
@@ -23,7 +24,9 @@ def checked_weights(values: Any, count: int, item: str, name: Callable[[int], st
     """Check that each of `count` items has a finite weight of 0 or more, and give the weights as a
     float64 copy.
 
-    An error uses `item` as the word for one item, and `name(i)` to say where item i stands.
+    An error uses `item` as the word for one item, and `name(i)` to say where item i stands. While
+    hmap-plugins reads an input for `strongest`, `min_weight` or `self_loops=False`, an "edge" may
+    have any number as its weight. It deals with those edges itself afterwards.
 
     Examples
     --------
@@ -41,16 +44,24 @@ def checked_weights(values: Any, count: int, item: str, name: Callable[[int], st
         raise ValueError(f"expected one weight per {item} ({count}), got shape {given.shape}")
     if given.dtype.kind not in "biuf":
         given = _as_numbers(list(values), name)
-    bad = np.flatnonzero(~((given >= 0) & (given < np.inf)))
-    if len(bad):
-        value = float(given[bad[0]])
-        advice = _POSITIVE_PART if item == "edge" and -np.inf < value < 0 else ""
-        rule = "weights must be finite and not negative"
-        raise ValueError(f"{name(int(bad[0]))} has weight {value:g}: {rule}{advice}")
+    is_lenient = item == "edge" and (choice := chosen()) is not None and choice.is_lenient
+    if not is_lenient and len(bad := np.flatnonzero(~((given >= 0) & (given < np.inf)))):
+        raise bad_weight(name(int(bad[0])), float(given[bad[0]]), item)
     if given.dtype.itemsize > 8 and given.any() and not 1e-300 < given.max() < 1e300:
         # These long doubles are too large for float64, but only their ratios matter.
         given = given / given.max()
     return given.astype(np.float64)
+
+
+def bad_weight(place: str, value: float, item: str, advice: Sequence[Advice] = ()) -> ValueError:
+    """Make the error for a weight that is negative or not finite."""
+    cause = f"{place} has weight {value:g}: weights must be finite and not negative"
+    if item != "edge" or not -np.inf < value < 0:
+        return InputError(cause, advice) if advice else ValueError(cause)
+    if chosen() is None:  # This call has no such options.
+        other = f"{cause}, except in a matrix, table or graph that partition reads without shards"
+        return ValueError(with_advice(other, _FOR_SIGNED))
+    return InputError(cause, [*advice, *_FOR_SIGNED])
 
 
 def _as_numbers(values: list[Any], name: Callable[[int], str]) -> np.ndarray:

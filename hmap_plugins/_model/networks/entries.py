@@ -73,8 +73,7 @@ def _expanded(matrix: Any, size: int, line: str) -> tuple[np.ndarray, np.ndarray
 def is_symmetric(row: np.ndarray, column: np.ndarray, value: np.ndarray | None = None) -> bool:
     """Whether a matrix with these entries equals its transpose, apart from rounding.
 
-    The values must not be negative, and are 1 by default. Repeated entries add up. Whole numbers
-    must be exactly equal.
+    The values are 1 by default. Repeated entries add up. Whole numbers must be exactly equal.
 
     Examples
     --------
@@ -82,7 +81,9 @@ def is_symmetric(row: np.ndarray, column: np.ndarray, value: np.ndarray | None =
     True
     """
     value = np.ones(len(row)) if value is None else value
-    off = (row != column) & (value > 0)
+    if (value < 0).any() and not is_symmetric(row[value < 0], column[value < 0], -value[value < 0]):
+        return False
+    off = (row != column) & (value > 0) & (value < np.inf)
     row, column, value = row[off].astype(np.int64), column[off].astype(np.int64), value[off]
     if not len(value):
         return True

@@ -1,31 +1,24 @@
 """Sparse and dense matrices as networks."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hmap_core.numbering import distinct_pairs
-from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.entries import is_symmetric, matrix_entries
+from hmap_plugins._model.networks.ids import checked_nodes
+from hmap_plugins._model.networks.link_choice import LinkChoice, chosen
 from hmap_plugins._model.networks.network import Network
+from hmap_plugins._model.networks.thinning import screened, thinned_matrix
 from hmap_plugins._model.notices import warn
 
 
-def matrix_network(matrix: Any, weight: Any = "weight", two_mode: bool | None = None) -> Network:
-    """Make the network whose weight from i to j is entry (i, j) of a matrix.
-
-    A matrix that is symmetric, apart from rounding, is undirected. `weight` is as in
-    `hmap_to_network`, and any name stands for the matrix's own values. With `two_mode`, the matrix
-    is a biadjacency matrix. By default, a sparse matrix is one if it is not square.
-
-    Examples
-    --------
-    >>> matrix_network(np.array([[0, 2], [2, 0]]))
-    <Network: 2 nodes, 1 undirected edges>
-    """
-    if is_instance(matrix, "dask.array", "Array"):
-        matrix = matrix.compute()
+def single_network(
+    matrix: Any, weight: Any, two_mode: bool | None, nodes: Sequence[Hashable] | None
+) -> Network:
+    """Do what `matrix_network` does for one matrix."""
     is_oblong = len(matrix.shape) == 2 and matrix.shape[0] != matrix.shape[1]
     if two_mode is None:  # A dense matrix that is not square may just as well be a list of edges.
         two_mode = is_oblong and not isinstance(matrix, np.ndarray)
@@ -38,19 +31,34 @@ def matrix_network(matrix: Any, weight: Any = "weight", two_mode: bool | None = 
         warn(f"weight={weight!r} is on no edge: a matrix's own values are the weights")
     if two_mode:
         return _two_mode_network(matrix, weight)
-    return _folded(_arcs(matrix, weight), keep_weights=weight is not None)
+    nodes, choice = checked_nodes(matrix.shape[0] if nodes is None else nodes), chosen()
+    is_plain = type(matrix) in (np.ndarray, np.memmap) and matrix.dtype.kind in "biuf"
+    if choice is not None and choice.thins and is_plain and isinstance(weight, str):
+        network = thinned_matrix(matrix, nodes, choice)
+    else:
+        network = _folded(_arcs(matrix, weight, nodes, choice), keep_weights=weight is not None)
+    return network._with_direction(choice and choice.directed)
 
 
-def _arcs(matrix: Any, weight: Any) -> Network:
+def _arcs(
+    matrix: Any, weight: Any, nodes: Sequence[Hashable], choice: LinkChoice | None
+) -> Network:
     row, column, value = matrix_entries(matrix)
-    arcs = Network(range(matrix.shape[0]), True, row, column, None)
-    return arcs._weighted(value if weight is None or isinstance(weight, str) else weight)
+    arcs = Network(nodes, True, row, column, None)
+    given = value if weight is None or isinstance(weight, str) else weight
+    if choice is None or given is not value or value.dtype.kind != "f" or value.itemsize > 8:
+        arcs = arcs._weighted(given)
+    else:  # They are checked below, where an error can name a whole row or the diagonal.
+        arcs = replace(arcs, _weight=value.astype(np.float64))
+    return arcs if choice is None else screened(arcs, choice, row == column)[0]
 
 
 def _two_mode_network(matrix: Any, weight: Any) -> Network:
     network = Network.from_biadjacency(matrix)
     if weight is not None:
         return network if isinstance(weight, str) else network._weighted(weight)
+    if (choice := chosen()) is not None:
+        screened(network, choice, network._source == network._target)
     linked = network._weights() > 0
     ends = distinct_pairs(network._source[linked], network._target[linked])
     source, target = (it.astype(np.uint32) for it in ends[:2])

@@ -29,12 +29,12 @@ from hmap_plugins._model.notices import warn
 from hmap_plugins._model.options.keywords import FromLayersOptions
 from hmap_plugins._model.options.kinds import SWITCH
 from hmap_plugins._model.options.option import checked_keywords, documented
-from hmap_plugins._model.options.table import COUPLING, GRAPH, INTER, LAYER_WEIGHTS, ORDER
+from hmap_plugins._model.options.table import COUPLING, GRAPH, INTER, LAYER_WEIGHTS, LINKS, ORDER
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_FOR_LAYERS = (INTER, LAYER_WEIGHTS, *COUPLING, *GRAPH)
+_FOR_LAYERS = (INTER, LAYER_WEIGHTS, *COUPLING, *GRAPH, *LINKS)
 
 
 class Layering(NamedTuple):

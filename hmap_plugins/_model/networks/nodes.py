@@ -43,6 +43,9 @@ class Origin:
     by_position : bool
         Whether the nodes are known only by their positions, as a matrix's rows are. hmap-plugins
         sets this field.
+    thinned : (int, int), optional
+        After `strongest` or `min_weight`, how many links were kept and how many there were.
+        hmap-plugins sets this field.
     document : object, optional
         Whatever the reader keeps for its own writer, such as the file's other properties.
 
@@ -62,6 +65,7 @@ class Origin:
     names: Sequence[str] | None = None
     numbers: np.ndarray | None = None
     by_position: bool = False
+    thinned: tuple[int, int] | None = None
     document: Any = None
 
     def node_names(self, nodes: Sequence[Hashable]) -> Sequence[str]:

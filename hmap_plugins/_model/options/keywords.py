@@ -8,6 +8,9 @@ _Progress = bool | Callable[[str], None] | None
 
 class _LayerOptions(TypedDict, total=False):
     directed: bool | None
+    strongest: int | Literal["auto"] | None
+    min_weight: float | None
+    self_loops: bool
     layer_weights: Any
     relax_rate: float
     relax_limit: int | tuple[int | None, int | None] | None
@@ -43,7 +46,6 @@ class _FlowOptions(_TableOptions, total=False):
     markov_time: float
     prior_strength: float
     variable_markov_time: bool
-    self_loops: bool
     metadata: Any
     metadata_rate: float
 

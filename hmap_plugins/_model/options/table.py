@@ -158,6 +158,34 @@ LAYER_WEIGHTS = Option(
 
 LAYERS = (*LAYER_COLUMNS, LAYER_WEIGHTS, *COUPLING)
 
+THINNING = (
+    Option(
+        "strongest",
+        None,
+        optional(kinds.or_auto(whole(1))),
+        "Keep only so many of each node's strongest links, as correlations and other similarities "
+        "need. With auto, a node keeps about the square root of the number of nodes, and a full "
+        "matrix first loses the signal that its nodes share.",
+        "Negative weights and self-loops are dropped. A link that only one of its ends picks has "
+        "half its weight.",
+    ),
+    Option(
+        "min_weight",
+        None,
+        optional(real(0, 1e300, "W")),
+        "Drop the links that weigh less than this, and so all the negative ones.",
+        "This comes before `strongest`.",
+    ),
+)
+SELF_LOOPS = Option(
+    "self_loops",
+    True,
+    kinds.YES_NO,
+    "Whether a link from a node to itself counts. If not, a matrix's diagonal is never read.",
+)
+# These options choose among the links of any input.
+LINKS = (*THINNING, SELF_LOOPS)
+
 LABEL = Option(
     "label",
     None,
@@ -173,14 +201,15 @@ FILE = (
         None,
         text("NAME"),
         "The file's format. It is one of edgelist, matrix, sheet, parquet, pajek, gt, graphml, "
-        "gml, gexf, json, sif, dl, lgl, mtx, npz, mpx and paths, or a format that a plugin adds.",
+        "gml, gexf, json, sif, dl, lgl, mtx, npz, npy, mat, mpx and paths, or a format that a "
+        "plugin adds.",
     ),
     Option(
         "member",
         None,
         text("NAME"),
         "Which network to read where a file has several: a file in an archive, a sheet in a "
-        "workbook, a matrix in a DL file, or a network in a Pajek project.",
+        "workbook, a matrix in a DL, MATLAB or .npz file, or a network in a Pajek project.",
     ),
     Option(
         "delimiter",
@@ -221,6 +250,7 @@ READING = (
     LABEL,
     *FILE,
     TWO_MODE,
+    *LINKS,
 )
 
 METADATA_RATE = Option(
@@ -275,7 +305,7 @@ FLOW = (
         kinds.SWITCH,
         "Speed the walker up where the network is sparse, so that such regions stay whole.",
     ),
-    Option("self_loops", True, kinds.YES_NO, "Whether a link from a node to itself counts."),
+    SELF_LOOPS,
     Option(
         "metadata",
         None,
@@ -287,10 +317,10 @@ FLOW = (
 )
 
 # These options decide which network an input becomes.
-INPUT = (*GRAPH, TWO_MODE, *ENDS, *LAYERS, INTER, LABEL, *FILE)
+INPUT = (*GRAPH, TWO_MODE, *ENDS, *LAYERS, INTER, *LINKS, LABEL, *FILE)
 
 # `partition`, `evaluate` and `codelength` share these options.
-MODEL = (*FLOW, *INPUT)
+MODEL = (*FLOW, *(it for it in INPUT if it is not SELF_LOOPS))
 
 PROGRESS = Option(
     "progress",

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import io as scipy_io
 
 import hmap_plugins as hmap
 from examples import weights_by_ends
@@ -199,6 +198,8 @@ def test_a_bare_matrix_is_read_if_it_is_plainly_one():
     np.savetxt("a.txt", MATRIX)
     assert hmap.read("a.txt").adjacency.toarray().tolist() == MATRIX.tolist()
     np.savetxt("a.txt", np.triu(MATRIX))
+    assert hmap.read("a.txt", directed=False).adjacency.toarray().tolist() == MATRIX.tolist()
+    np.savetxt("a.txt", MATRIX + np.triu(MATRIX))
     with pytest.raises(ValueError, match="--format matrix"):
         hmap.read("a.txt")
 
@@ -209,7 +210,7 @@ def test_a_bare_matrix_is_read_if_it_is_plainly_one():
         (",a,b\na,0,1\nb,1", "line 3: expected a row of 3 cells.*truncated"),
         (",a,b,c\na,0,1,1\nb,1,0,1\n", "'c' only one of them; unless the file is truncated"),
         (",a,b\na,0,x\nb,1,0\n", "line 2, column 3 has weight 'x'"),
-        (",a,b\na,1,-0.5\nb,-0.5,1\n", "line 2, column 3 has weight -0.5.*positive part"),
+        (",a,b\na,1,-0.5\nb,-0.5,1\n", "line 2, column 3 has weight -0.5.*--strongest auto"),
         ("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n", "line 1: .*may be either.*--no-header"),
         (",x,y\na,0,1\na,1,0\n", "two rows have the label 'a'"),
     ],
@@ -431,16 +432,13 @@ def test_netzschleuders_nodes_have_their_names_and_attributes():
         ),
         ("a.col", "c about\np edge 3 2\ne 1 2\ne 2 3\n", []),
         ("a.tgf", "1 a\n2 b\n3 c\n#\n1 2 knows\n2 3\n", []),
-        ("a.mat", lambda path: scipy_io.savemat("a.mat", {"A": path}), []),
-        ("a.npy", lambda path: np.save("a.npy", path), []),
     ],
 )
 def test_the_lines_in_the_error_convert_other_formats(name, text, libraries):
     warnings.simplefilter("ignore")  # The other libraries' own.
     for library in libraries:
         pytest.importorskip(library)
-    path = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
-    text(path) if callable(text) else Path(name).write_text(text)
+    Path(name).write_text(text)
     with pytest.raises(ValueError, match="convert it in Python") as refusal:
         hmap.read(name)
     Path("lines.py").write_text("\n".join(str(refusal.value).split("\n    ")[1:]))

@@ -3,7 +3,7 @@
 Importing it loads NumPy, but neither numba nor any graph library. docs/plugins.md is the guide.
 """
 
-from hmap_core.tree import Tree
+from hmap_core.graph.tree import Tree
 from hmap_plugins._hooks.progress import report_reading
 from hmap_plugins._model.exchange import (
     NetworkRecord,

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr
 from contextvars import ContextVar
 from typing import Any
 
-from hmap_core.compiling import on_first_compile
+from hmap_core.runtime.compiling import on_first_compile
 from hmap_plugins._hooks.printing import erase_status, flush, on_terminal, print_line, show_status
 
 _COMPILING = "compiling the kernels; only the first run has to wait for this"

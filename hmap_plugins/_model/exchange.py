@@ -8,7 +8,7 @@ from typing import Any, TypeGuard, overload
 
 import numpy as np
 
-from hmap_core.tree import Tree
+from hmap_core.graph.tree import Tree
 from hmap_plugins._model.hierarchies.attributes import graph_columns
 from hmap_plugins._model.hierarchies.columns import column_arrays, columns_of, id_columns
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy

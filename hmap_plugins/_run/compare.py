@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.overlap import best_matches, normalised_mutual_information
-from hmap_core.tree import flat_tree
+from hmap_core.evidence.overlap import best_matches, normalised_mutual_information
+from hmap_core.graph.tree import flat_tree
 from hmap_plugins._hooks.partitions import in_frame
 from hmap_plugins._hooks.read import load
 from hmap_plugins._model.hierarchies.columns import labels_at

@@ -6,9 +6,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hmap_core.codelength import score
-from hmap_core.overlap import counterparts
-from hmap_core.tree import ordered_tree
+from hmap_core.evidence.overlap import counterparts
+from hmap_core.flow.codelength import score
+from hmap_core.graph.tree import ordered_tree
 from hmap_plugins._hooks.convert import network_for
 from hmap_plugins._hooks.partitions import as_partition
 from hmap_plugins._hooks.progress import reporting

@@ -13,7 +13,7 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
-from hmap_core.tasks import Finished, Runner, Work, on_pool, report_all
+from hmap_core.runtime.tasks import Finished, Runner, Work, on_pool, report_all
 from hmap_plugins._model.notices import warn
 
 _POOL, _QUEUES = "concurrent.futures.process", "multiprocessing.queues"

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hmap_core import lfr
-from hmap_core.codelength import score
-from hmap_core.tree import ordered_tree
+from hmap_core.flow.codelength import score
+from hmap_core.graph.tree import ordered_tree
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.network import Network

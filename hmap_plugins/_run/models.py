@@ -9,17 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.codelength import Scored, metadata_codelength, one_level_codelength
-from hmap_core.flow import (
-    MAX_ITERATIONS,
-    Flow,
-    FlowModel,
-    FlowNetwork,
-    Metadata,
-    compute_flow,
-    weight_matrix,
-)
-from hmap_core.flow_kinds import FLOW_KINDS
+from hmap_core.flow.codelength import Scored, metadata_codelength, one_level_codelength
+from hmap_core.flow.kinds import FLOW_KINDS
+from hmap_core.flow.models import compute_flow, weight_matrix
+from hmap_core.flow.network import Flow, FlowModel, FlowNetwork, Metadata
+from hmap_core.flow.stationary import MAX_ITERATIONS
 from hmap_core.groups.resolution import Strengths
 from hmap_plugins._hooks.node_values import needed_side, node_values
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy

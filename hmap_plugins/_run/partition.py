@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from hmap_core.crew import crew, usable_cores
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.wanted import Wanted
+from hmap_core.runtime.crew import crew, usable_cores
 from hmap_core.search import Job, Outcome, Settings, placed, run_trials
-from hmap_core.tree import Tree
 from hmap_plugins._hooks.convert import network_for
 from hmap_plugins._hooks.partitions import as_partition
 from hmap_plugins._hooks.progress import reporting

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.codelength import score
-from hmap_core.flow import FlowNetwork
-from hmap_core.tree import Tree
+from hmap_core.flow.codelength import score
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.tree import Tree
 from hmap_plugins._hooks.convert import network_for
 from hmap_plugins._hooks.read import loaded
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy

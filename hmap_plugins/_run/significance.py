@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hmap_core.evidence.held_out import LEAST_PAIRS, Edges, held_out, inside_and_expected, pairs_of
 from hmap_core.groups.wanted import Wanted
-from hmap_core.held_out import LEAST_PAIRS, Edges, held_out, inside_and_expected, pairs_of
 from hmap_plugins._model.hierarchies.cuts import with_groups
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord

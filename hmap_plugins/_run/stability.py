@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.crew import usable_cores
-from hmap_core.flow import weight_matrix
-from hmap_core.resampling import Sample, Study
+from hmap_core.evidence.resampling import Sample, Study
+from hmap_core.flow.models import weight_matrix
+from hmap_core.graph.tree import Tree
+from hmap_core.runtime.crew import usable_cores
+from hmap_core.runtime.tasks import Work, run_here
 from hmap_core.search import Job, Settings
 from hmap_core.search.restarts import side_by_side
-from hmap_core.tasks import Work, run_here
-from hmap_core.tree import Tree
 from hmap_plugins._hooks.progress import Reporter, reporting
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability, groups_of

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from hmap_core.graph.numbering import distinct_pairs, largest_of_each
 from hmap_core.groups.resolution import Strengths
-from hmap_core.numbering import distinct_pairs, largest_of_each
 from hmap_plugins._model.hierarchies.record import Arcs, HierarchyRecord, node_arcs
 from hmap_plugins._model.networks.ids import numbered_ids
 from hmap_plugins._model.networks.network import Network

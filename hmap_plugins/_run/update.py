@@ -7,12 +7,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hmap_core.evidence.overlap import predecessors
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.former import Former
 from hmap_core.groups.updates import adapted, around_old_nodes
 from hmap_core.groups.wanted import Wanted
-from hmap_core.overlap import predecessors
 from hmap_core.search import Settings
-from hmap_core.tree import Tree
 from hmap_plugins._hooks.node_values import node_values
 from hmap_plugins._model.hierarchies.columns import labels_at
 from hmap_plugins._model.hierarchies.cuts import wanted_in, warn_of_missed_sizes, with_groups

@@ -17,7 +17,8 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import hmap_plugins as hmap
-from hmap_core import assembly, crew, sparse
+from hmap_core.graph import assembly, sparse
+from hmap_core.runtime import crew
 from hmap_core.search import batches, cluster, parts
 
 HMAP = Path(sysconfig.get_path("scripts"), "hmap")

@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 import hmap_plugins as hmap
-from hmap_core import crew
-from hmap_core.assembly import from_entries, symmetrised
+from hmap_core.graph.assembly import from_entries, symmetrised
+from hmap_core.runtime import crew
 from hmap_core.search import cluster, tuning
 from hmap_core.search.units import joined_links, links_within
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from hmap_core import elementary
+from hmap_core.runtime import elementary
 
 NUMBERS = np.random.default_rng(0)
 WIDE = 10 ** NUMBERS.uniform(-300, 300, 2000)

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 import pytest
 
-from hmap_core.jit import kernel
+from hmap_core.runtime.jit import kernel
 
 
 @pytest.fixture
@@ -90,6 +90,6 @@ def test_a_disk_that_fills_after_the_index_does_not_give_another_kernels_code(ca
 
 def test_a_kernel_runs_without_a_cache_if_numba_has_changed_its_classes(cache, monkeypatch):
     monkeypatch.delattr("numba.core.caching.IndexDataCacheFile")
-    monkeypatch.delitem(sys.modules, "hmap_core.kernel_cache")
+    monkeypatch.delitem(sys.modules, "hmap_core.runtime.kernel_cache")
     assert [compiles(), compiles()] == [True, True]
     assert not list(cache.rglob("*.nb?"))

@@ -8,8 +8,10 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import figure_one, random_network
-from hmap_core.codelength import score, scorer_among
-from hmap_core.flow import FlowModel, compute_flow
+from hmap_core.flow.codelength import score, scorer_among
+from hmap_core.flow.models import compute_flow
+from hmap_core.flow.network import FlowModel
+from hmap_core.graph.tree import ordered_tree
 from hmap_core.search import Settings
 from hmap_core.search.components import by_component
 from hmap_core.shards import (
@@ -21,7 +23,6 @@ from hmap_core.shards import (
     sharded_flow,
 )
 from hmap_core.shards.cluster import deal, shuffled
-from hmap_core.tree import ordered_tree
 from rules import assert_valid
 
 WALK = FlowModel("walk", 0.15, "links", 1.0, 1.0, False, True)

@@ -12,7 +12,7 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import flows_of, random_network
-from hmap_core import crew
+from hmap_core.runtime import crew
 from hmap_core.search import cluster, move, parts, queue, schedule, tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.convert import node_units, state_of_tree

@@ -32,7 +32,7 @@ for name in [it for it in sys.modules if it.startswith(("hmap_", "numba"))]:
 KINDS = {
     "good": "",
     "other": "import hmap_plugins; hmap_plugins.__version__ = '7.7'",
-    "edited": "import hmap_core.jit; hmap_core.jit.DIGEST = 'other'",
+    "edited": "import hmap_core.runtime.jit; hmap_core.runtime.jit.DIGEST = 'other'",
     "bare": FORGET + "sys.modules['hmap_plugins'] = sys.modules['hmap_core'] = None",
     "broken": FORGET + "sys.modules['numba'] = None",
 }

@@ -13,8 +13,8 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import random_network
+from hmap_core.runtime.tasks import Stopped
 from hmap_core.search.trial import Trial
-from hmap_core.tasks import Stopped
 
 RUN = {"seed": 5, "trials": 12}
 

@@ -91,7 +91,7 @@ def test_a_run_works_where_no_cache_can_be_written(tmp_path):
 def test_after_compile_every_kernel_is_ready():
     unused = """
 import contextlib, importlib, io, pkgutil, hmap_core, hmap_formats
-from hmap_core import jit
+from hmap_core.runtime import jit
 from hmap_plugins._cli import main
 with contextlib.redirect_stderr(io.StringIO()) as said:
     assert main(["compile"]) == 0

@@ -8,7 +8,7 @@ from typing import get_args, get_type_hints
 import pytest
 
 import hmap_plugins as hmap
-from hmap_core.flow import FlowModel
+from hmap_core.flow.network import FlowModel
 from hmap_core.search import EFFORTS, Settings
 from hmap_formats._options import Options
 from hmap_plugins._cli.parser import given, parse

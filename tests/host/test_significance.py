@@ -10,7 +10,7 @@ from scipy.stats import binom
 
 import hmap_plugins as hmap
 from benchmarks.null_models import KINDS, random_graph, random_paths
-from hmap_core.held_out import Edges, inside_and_expected
+from hmap_core.evidence.held_out import Edges, inside_and_expected
 from hmap_plugins._cli import main
 
 

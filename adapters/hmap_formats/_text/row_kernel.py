@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel
+from hmap_core.runtime.jit import helper, kernel
 from hmap_formats._text.rows import Columns
 
 # Each byte is of one of these kinds.

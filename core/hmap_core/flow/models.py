@@ -1,11 +1,10 @@
-"""Computing the flow on edges, in the way that the model's row in `flow_kinds.py` names."""
+"""Computing the flow on edges, in the way that the model's row in `kinds.py` names."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from hmap_core.assembly import from_entries
-from hmap_core.elementary import LN2, log
+from hmap_core.flow.kinds import FLOW_KINDS, Way
 from hmap_core.flow.network import Flow, FlowModel, normalised, summable
 from hmap_core.flow.ways import (
     arc_flow,
@@ -16,8 +15,9 @@ from hmap_core.flow.ways import (
     undirected_flow,
     walk_flow,
 )
-from hmap_core.flow_kinds import FLOW_KINDS, Way
-from hmap_core.sparse import Csr, line_counts, line_sums
+from hmap_core.graph.assembly import from_entries
+from hmap_core.graph.sparse import Csr, line_counts, line_sums
+from hmap_core.runtime.elementary import LN2, log
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray | None]
 

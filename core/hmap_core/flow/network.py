@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.assembly import from_entries, symmetrised
-from hmap_core.sparse import Csr, line_sums
+from hmap_core.graph.assembly import from_entries, symmetrised
+from hmap_core.graph.sparse import Csr, line_sums
 
 
 class FlowModel(NamedTuple):

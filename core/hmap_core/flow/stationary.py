@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hmap_core.flow.network import normalised
-from hmap_core.jit import kernel, unsigned
-from hmap_core.sparse import Csr, line_sums, product
+from hmap_core.graph.sparse import Csr, line_sums, product
+from hmap_core.runtime.jit import kernel, unsigned
 
 MAX_ITERATIONS = 2_000
 _TOLERANCE = 2e-12

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hmap_core.assembly import symmetrised
-from hmap_core.elementary import log
 from hmap_core.flow.network import Flow, FlowModel, FlowNetwork, Jumps, normalised, summable
 from hmap_core.flow.stationary import StepsInMemory, Walk, lingering, pagerank, stationary_rank
-from hmap_core.sparse import Csr, line_counts, line_sums
+from hmap_core.graph.assembly import symmetrised
+from hmap_core.graph.sparse import Csr, line_counts, line_sums
+from hmap_core.runtime.elementary import log
 
 
 def undirected_flow(triangle: Csr, model: FlowModel, prior: np.ndarray | float = 0.0) -> Flow:

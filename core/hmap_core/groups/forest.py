@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.modularity import Graph, alone, improved
-from hmap_core.jit import kernel, signed, unsigned
+from hmap_core.runtime.jit import kernel, signed, unsigned
 from hmap_core.search.units import joined_links, links_within, renumber
-from hmap_core.sparse import Csr, row_sums
-from hmap_core.tree import Tree
 
 # A cluster is a node or, numbered after the nodes, a merge. `gain` is the modularity that undoing
 # it would add, and `band` the step of `merge_tree` that made it.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.runtime.jit import kernel
 
 _FEW_COMPONENTS = 20
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.elementary import LN2, exp, plogp_each
+from hmap_core.graph.numbering import distinct_pairs
 from hmap_core.groups.modularity import Graph, alone, improved, moved, pieces
-from hmap_core.numbering import distinct_pairs
+from hmap_core.runtime.elementary import LN2, exp, plogp_each
 
 # The steps in an octave. Groupings are compared at every step, and searched for at every fourth.
 _STEPS = 16

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from hmap_core.graph.numbering import common_parts
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.sums import Sums, gather, new_sums
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.forest import merge_tree
 from hmap_core.groups.modularity import alone, from_zero
 from hmap_core.groups.order import Line, cluster_sizes
-from hmap_core.jit import kernel, signed
-from hmap_core.numbering import common_parts
-from hmap_core.search.module_sums import Sums, gather, new_sums
+from hmap_core.runtime.jit import kernel, signed
 from hmap_core.search.units import joined_links, renumber
-from hmap_core.sparse import Csr
-from hmap_core.tree import Tree
 
 _RANKED = 3  # Lone nodes are packed by so many of their neighbours.
 

@@ -7,11 +7,11 @@ groups that fit already tend to stay.
 
 import numpy as np
 
+from hmap_core.graph.numbering import by_appearance
+from hmap_core.graph.sparse import Csr
 from hmap_core.groups.modularity import from_zero
 from hmap_core.groups.wanted import Wanted
-from hmap_core.jit import kernel, unsigned
-from hmap_core.numbering import by_appearance
-from hmap_core.sparse import Csr
+from hmap_core.runtime.jit import kernel, unsigned
 
 _KEEPING = 1e-9  # What a cut between two of the present groups gains, so that it wins a tie.
 _HALVINGS = 40

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.elementary import LN2, log
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.numbering import by_falling_sum, distinct_pairs, largest_of_each
+from hmap_core.graph.sparse import Csr, row_sums
 from hmap_core.groups.modularity import Graph, alone, from_zero, moved
 from hmap_core.groups.plateaus import entropy_of, plateaus
-from hmap_core.numbering import by_falling_sum, distinct_pairs, largest_of_each
+from hmap_core.runtime.elementary import LN2, log
 from hmap_core.search.components import connected_pieces
-from hmap_core.sparse import Csr, row_sums
 
 _MOST_SCALES = 4
 _HEAVY = 1 / 32  # A module with more of the flow may hold several groups, so its nodes move freely.

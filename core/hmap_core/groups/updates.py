@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from hmap_core.codelength import score
+from hmap_core.flow.codelength import score
+from hmap_core.graph.numbering import common_parts
+from hmap_core.graph.sparse import row_sums
+from hmap_core.graph.tree import ordered_tree
 from hmap_core.groups.cuts import Cutter, Regrouped, deepened, under_groups
 from hmap_core.groups.former import Former
 from hmap_core.groups.modularity import Graph, alone, from_zero, moved
 from hmap_core.groups.sizes import Splitter
 from hmap_core.groups.suggestions import tidied
 from hmap_core.groups.wanted import Wanted
-from hmap_core.numbering import common_parts
 from hmap_core.search.components import connected_pieces
-from hmap_core.sparse import row_sums
-from hmap_core.tree import ordered_tree
 
 # New groups replace the old ones if they have so much more modularity, or so many fewer bits.
 _MORE_MODULARITY, _FEWER_BITS = 0.01, 0.001

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hmap_core.elementary import exp, expm1, log, log1p
+from hmap_core.runtime.elementary import exp, expm1, log, log1p
 
 
 def degrees(

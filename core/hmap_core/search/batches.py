@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hmap_core.crew import threads_for, together
+from hmap_core.runtime.crew import threads_for, together
 from hmap_core.search import tuning
 from hmap_core.search.queue import Queue, new_queue
 from hmap_core.search.state import Run

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.crew import together
-from hmap_core.jit import helper, kernel, signed, unsigned
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.sums import Sums, fetch_links, gather, new_sums
+from hmap_core.runtime.crew import together
+from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.batches import MOVE_AT_ONCE, Weigher, in_batches, weighed_batches
 from hmap_core.search.cost import LEAST_GAIN, codebook_cost, copied, plogp, shift
@@ -20,7 +22,6 @@ from hmap_core.search.holders import (
     weigh_tags,
 )
 from hmap_core.search.jumps import with_jumps, with_own_jumps
-from hmap_core.search.module_sums import Sums, fetch_links, gather, new_sums
 from hmap_core.search.queue import (
     Queue,
     fetch_row,
@@ -32,7 +33,6 @@ from hmap_core.search.queue import (
 )
 from hmap_core.search.state import Run
 from hmap_core.search.units import Units, aggregate, renumber, within_groups
-from hmap_core.sparse import Csr
 
 
 class Method(NamedTuple):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hmap_core.flow import FlowNetwork
-from hmap_core.jit import helper, kernel, signed, unsigned
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.sparse import Csr
+from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 from hmap_core.search.cost import LEAST_GAIN, joined, update_costs
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import tag_costs
-from hmap_core.sparse import Csr
 
 
 def by_component(network: FlowNetwork) -> np.ndarray:

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hmap_core.codelength import Scored, one_level_codelength, score, separate_codelength
-from hmap_core.flow import FlowNetwork, Jumps
+from hmap_core.flow.codelength import Scored, one_level_codelength, score, separate_codelength
+from hmap_core.flow.network import FlowNetwork, Jumps
+from hmap_core.graph.sparse import row_sums
+from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.components import is_jumping
 from hmap_core.search.cost import JUMPING_MODULE, MODULE, update_costs
@@ -13,8 +15,6 @@ from hmap_core.search.prune import tidy
 from hmap_core.search.state import Run, SearchTree
 from hmap_core.search.tags import shares_node, tags_of
 from hmap_core.search.units import Units
-from hmap_core.sparse import row_sums
-from hmap_core.tree import Tree, ordered_tree
 
 Scorer = Callable[[FlowNetwork, Tree], Scored]
 # This is each node's module and each module's parent, with the modules numbered as in a state.

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hmap_core.graph.sparse import Csr
 from hmap_core.search.cost import joined
 from hmap_core.search.state import SearchTree
 from hmap_core.search.units import Units
-from hmap_core.sparse import Csr
 
 _TIE = 1e-9
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.elementary import LN2, log
-from hmap_core.jit import helper, kernel, signed, unsigned
+from hmap_core.runtime.elementary import LN2, log
+from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 from hmap_core.search.jumps import JUMP_FIELDS, shift_jumps
 
 # One row per module, so that a move reads one place in memory. `use` sums the visit rates of a

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, signed, unsigned
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.sums import Sums
+from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.cost import plogp
-from hmap_core.search.module_sums import Sums
 from hmap_core.search.tags import Tags
-from hmap_core.sparse import Csr
 
 # A module's share of a tag has the module's flow at the tag, and the number of its units that have
 # the tag.

@@ -7,7 +7,7 @@ plain ones.
 
 from typing import Any
 
-from hmap_core.jit import helper_for_field
+from hmap_core.runtime.jit import helper_for_field
 
 JUMP_FIELDS = [("sent", "f8"), ("landing", "f8")]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmap_core.jit import kernel
+from hmap_core.runtime.jit import kernel
 from hmap_core.search.cost import codebook_cost, copied, joined
 from hmap_core.search.regroup import pieces
 from hmap_core.search.state import SearchTree

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, signed, unsigned
+from hmap_core.graph.sums import Sums, gather, new_sums
+from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 from hmap_core.search.batches import MOVE_AT_ONCE, Weigher, in_batches, weighed_batches
 from hmap_core.search.cost import (
     LEAST_GAIN,
@@ -31,7 +32,6 @@ from hmap_core.search.holders import (
     weigh_tags,
 )
 from hmap_core.search.jumps import with_jumps, with_own_jumps
-from hmap_core.search.module_sums import Sums, gather, new_sums
 from hmap_core.search.prune import tidy
 from hmap_core.search.queue import Queue, is_empty, look_ahead, take, visits, wake_neighbours
 from hmap_core.search.state import SearchTree

@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import kernel, unsigned
+from hmap_core.graph.sparse import Csr, empty_csr, trimmed
+from hmap_core.runtime.jit import kernel, unsigned
+from hmap_core.runtime.tasks import in_threads, stop_check
 from hmap_core.search import tuning
 from hmap_core.search.cost import joined, update_costs
 from hmap_core.search.prune import tidy
 from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import tags_at, tags_within
 from hmap_core.search.units import Units
-from hmap_core.sparse import Csr, empty_csr, trimmed
-from hmap_core.tasks import in_threads, stop_check
 
 
 class Parting(NamedTuple):

@@ -5,7 +5,8 @@ from math import inf
 
 import numpy as np
 
-from hmap_core.codelength import Scored, score
+from hmap_core.flow.codelength import Scored, score
+from hmap_core.graph.tree import ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.convert import state_of_tree
 from hmap_core.search.cost import LEAST_GAIN
@@ -14,7 +15,6 @@ from hmap_core.search.move import move_units
 from hmap_core.search.state import Run
 from hmap_core.search.trial import Job
 from hmap_core.search.tuning import Haste
-from hmap_core.tree import ordered_tree
 
 # Every linked module is considered, and a move never brings a neighbour into the queue.
 _NO_WAKING = tuning.EFFORTS["normal"]._replace(haste=Haste(of_best=0.0, of_home=0.0, calm=inf))

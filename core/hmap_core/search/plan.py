@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.network import FlowNetwork
 from hmap_core.search import tuning
 from hmap_core.search.starts import Start, has_sink
 from hmap_core.search.state import Settings

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel
+from hmap_core.runtime.jit import helper, kernel
 from hmap_core.search.cost import LEAST_GAIN, module_cost, update_cost
 from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import Tags, joined_tags, tag_costs

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, prefetch, signed, unsigned
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.sums import fetch_links
+from hmap_core.runtime.jit import helper, kernel, prefetch, signed, unsigned
 from hmap_core.search import tuning
-from hmap_core.search.module_sums import fetch_links
 from hmap_core.search.state import Run
 from hmap_core.search.units import Units
-from hmap_core.sparse import Csr
 
 _RANKS = 4 * 33 + tuning.JITTER  # Four ranks for each doubling of the degree.
 _HEAD, _TAIL = 0, 1

@@ -5,7 +5,7 @@ Each module keeps the better of its old and its new submodules.
 
 import numpy as np
 
-from hmap_core.jit import kernel, unsigned
+from hmap_core.runtime.jit import kernel, unsigned
 from hmap_core.search.cluster import Method, cluster
 from hmap_core.search.cost import LEAST_GAIN, copied, depth_of, joined, update_cost
 from hmap_core.search.prune import tidy

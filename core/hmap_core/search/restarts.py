@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from hmap_core.codelength import Scored
+from hmap_core.flow.codelength import Scored
+from hmap_core.runtime.tasks import Runner, Work, run_here
 from hmap_core.search import tuning
 from hmap_core.search.trial import Job, Trial, run_trial
-from hmap_core.tasks import Runner, Work, run_here
 
 # It is called with a message and with the share of the work that is done.
 Report = Callable[[str, float], None]

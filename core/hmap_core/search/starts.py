@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.sparse import Csr, row_sums
 from hmap_core.search import tuning
 from hmap_core.search.cluster import Method, cluster
 from hmap_core.search.convert import node_units
@@ -14,7 +15,6 @@ from hmap_core.search.copies import repeated
 from hmap_core.search.cost import copied, joined, update_costs
 from hmap_core.search.state import Run, SearchTree
 from hmap_core.search.units import Units, module_rows, renumber
-from hmap_core.sparse import Csr, row_sums
 
 
 class Start(NamedTuple):

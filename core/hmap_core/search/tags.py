@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.flow import FlowNetwork
-from hmap_core.jit import kernel, unsigned
-from hmap_core.numbering import spans
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.numbering import spans
+from hmap_core.graph.sparse import Csr, empty_csr, trimmed
+from hmap_core.graph.sums import Members, Sums, members_of, new_sums
+from hmap_core.runtime.jit import kernel, unsigned
 from hmap_core.search.cost import plogp
-from hmap_core.search.module_sums import Members, Sums, members_of, new_sums
-from hmap_core.sparse import Csr, empty_csr, trimmed
 
 
 class Tags(NamedTuple):

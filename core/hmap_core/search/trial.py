@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.codelength import Scored, one_level_codelength
-from hmap_core.crew import crew
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.codelength import Scored, one_level_codelength
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.tree import Tree
+from hmap_core.runtime.crew import crew
+from hmap_core.runtime.tasks import stop_check
 from hmap_core.search import tuning
 from hmap_core.search.convert import (
     NO_GAIN,
@@ -27,8 +29,6 @@ from hmap_core.search.starts import first_state
 from hmap_core.search.state import Run, SearchTree, Settings
 from hmap_core.search.tags import shares_node
 from hmap_core.search.trivial import Division
-from hmap_core.tasks import stop_check
-from hmap_core.tree import Tree
 
 
 class Job(NamedTuple):

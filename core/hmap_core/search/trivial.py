@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.codelength import Scored, separate_codelength
-from hmap_core.flow import FlowNetwork, Jumps
+from hmap_core.flow.codelength import Scored, separate_codelength
+from hmap_core.flow.network import FlowNetwork, Jumps
+from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.components import by_component, is_jumping
 from hmap_core.search.tags import shares_node
-from hmap_core.sparse import Csr, row_sums
-from hmap_core.tree import Tree, ordered_tree
 
 # No split can gain in a component of up to the first size, or of up to the second if its links are
 # undirected and equal. That holds if the walker follows a link at every step, so with no self-loop

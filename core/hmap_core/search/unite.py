@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hmap_core.elementary import plogp_each
+from hmap_core.runtime.elementary import plogp_each
 from hmap_core.search.cluster import Method, cluster
 from hmap_core.search.cost import LEAST_GAIN, copied, joined, update_costs
 from hmap_core.search.levels import in_whole_modules

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.crew import threads_for
-from hmap_core.jit import kernel, signed, unsigned
+from hmap_core.graph.sparse import Csr, Stretch, empty_csr, filled, stretches, trimmed
+from hmap_core.graph.sums import Members, Sums, fetch_links, gather, members_of, new_sums
+from hmap_core.runtime.crew import threads_for
+from hmap_core.runtime.jit import kernel, signed, unsigned
 from hmap_core.search.cost import shift, update_costs
 from hmap_core.search.jumps import with_jumps
-from hmap_core.search.module_sums import Members, Sums, fetch_links, gather, members_of, new_sums
 from hmap_core.search.tags import Tags, joined_tags, tags_within
-from hmap_core.sparse import Csr, Stretch, empty_csr, filled, stretches, trimmed
 
 
 class Units(NamedTuple):

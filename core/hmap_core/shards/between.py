@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from hmap_core.assembly import from_entries
+from hmap_core.graph.assembly import from_entries
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.tree import Tree
 from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Columns, end_to_end
 from hmap_core.shards.flow import ShardedFlow
 from hmap_core.shards.network import Span, compact, sum_of, summed
-from hmap_core.sparse import Csr
-from hmap_core.tree import Tree
 
 
 def links_between_modules(flow: ShardedFlow, tree: Tree, most: int) -> Columns:

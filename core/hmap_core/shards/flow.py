@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.flow import FlowModel, FlowNetwork
+from hmap_core.flow.kinds import FLOW_KINDS
 from hmap_core.flow.models import Edges
-from hmap_core.flow.network import summable
+from hmap_core.flow.network import FlowModel, FlowNetwork, summable
 from hmap_core.flow.stationary import StepsInMemory, Walk, pagerank
-from hmap_core.flow_kinds import FLOW_KINDS
+from hmap_core.graph.sparse import Csr, product, row_sums
 from hmap_core.search.convert import node_units
 from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Cluster, Columns, Held, end_to_end
@@ -22,7 +22,6 @@ from hmap_core.shards.network import (
     dealt_by_row,
     matrix_of,
 )
-from hmap_core.sparse import Csr, product, row_sums
 
 
 class PartedEdges(NamedTuple):

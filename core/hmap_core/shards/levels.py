@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.assembly import from_entries, symmetrised
-from hmap_core.codelength import score
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.codelength import score
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.assembly import from_entries, symmetrised
+from hmap_core.graph.sparse import row_sums
+from hmap_core.graph.tree import Tree, flat_tree, ordered_tree
 from hmap_core.groups.forest import merge_tree
 from hmap_core.groups.order import Line
 from hmap_core.search import tuning
@@ -21,8 +23,6 @@ from hmap_core.shards.cluster import Columns, end_to_end
 from hmap_core.shards.moves import clustered, moved, state_on
 from hmap_core.shards.network import ShardedNetwork, Span, units_at
 from hmap_core.shards.task import Brief, seeds
-from hmap_core.sparse import row_sums
-from hmap_core.tree import Tree, flat_tree, ordered_tree
 
 
 class Layout(NamedTuple):

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.codelength import Scored
+from hmap_core.flow.codelength import Scored
+from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.graph.tree import ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.batches import even_stretches, work_so_far
 from hmap_core.search.cluster import wishes
@@ -22,8 +24,6 @@ from hmap_core.search.units import Units, renumber
 from hmap_core.shards.cluster import Columns, end_to_end
 from hmap_core.shards.network import ShardedNetwork, Span
 from hmap_core.shards.task import Brief, seeds
-from hmap_core.sparse import Csr, row_sums
-from hmap_core.tree import ordered_tree
 
 
 class _Clusters(NamedTuple):

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.assembly import from_entries
-from hmap_core.codelength import Scored, boundaries, score_given
-from hmap_core.flow import FlowNetwork
+from hmap_core.flow.codelength import Scored, boundaries, score_given
+from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.assembly import from_entries
+from hmap_core.graph.sparse import Csr, empty_csr, row_sums
+from hmap_core.graph.tree import Tree
 from hmap_core.search import tuning
 from hmap_core.search.batches import even_stretches
 from hmap_core.search.components import connected_pieces
@@ -17,8 +19,6 @@ from hmap_core.search.cost import update_costs
 from hmap_core.search.starts import relative_units
 from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Cluster, Columns, Held, deal, end_to_end, folded, shuffled
-from hmap_core.sparse import Csr, empty_csr, row_sums
-from hmap_core.tree import Tree
 
 
 class Span(NamedTuple):

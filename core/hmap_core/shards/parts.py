@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from hmap_core.assembly import from_entries
+from hmap_core.graph.assembly import from_entries
+from hmap_core.graph.tree import by_depth
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.parts import Parting, Refined, dealt_out, join_parts, refined_part
@@ -15,7 +16,6 @@ from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Columns, deal, shuffled
 from hmap_core.shards.network import ShardedNetwork, Span
 from hmap_core.shards.task import Brief, seeds
-from hmap_core.tree import by_depth
 
 
 def refine_in_parts(

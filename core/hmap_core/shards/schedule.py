@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from hmap_core.codelength import Scored, one_level_codelength, score, scorer_among
+from hmap_core.flow.codelength import Scored, one_level_codelength, score, scorer_among
+from hmap_core.graph.tree import flat_tree
 from hmap_core.search import tuning
 from hmap_core.search.convert import Scorer, Unordered, concluded, tree_of, within_one_level
 from hmap_core.search.prune import prune
@@ -20,7 +21,6 @@ from hmap_core.shards.moves import clustered, moved, state_on
 from hmap_core.shards.network import ShardedNetwork
 from hmap_core.shards.parts import refine_in_parts
 from hmap_core.shards.task import Brief
-from hmap_core.tree import flat_tree
 
 
 def run_sharded_trials(

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.elementary import plogp_each
-from hmap_core.numbering import distinct_pairs, pair_keys, spans
+from hmap_core.graph.numbering import distinct_pairs, pair_keys, spans
+from hmap_core.runtime.elementary import plogp_each
 
 # Told how many links, or other pairs, are about to be made. It raises if they are too many.
 CheckCount = Callable[[int], None]

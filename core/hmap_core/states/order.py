@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs, spans
+from hmap_core.graph.numbering import distinct_pairs, spans
 
 FOLDS = 5
 _STRETCH = 100  # A longer path is held out in stretches of so many steps.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.numbering import by_appearance, distinct_pairs, pair_keys, spans
+from hmap_core.graph.numbering import by_appearance, distinct_pairs, pair_keys, spans
 
 
 class PathStates(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.flow import FlowModel
-from hmap_core.jit import cache_folders
+from hmap_core.flow.network import FlowModel
+from hmap_core.runtime.jit import cache_folders
 from hmap_core.search import Settings
 from hmap_core.shards import InProcess, PartedEdges, even_spans, run_sharded_trials, sharded_flow
 from hmap_plugins._cli.console import say_row

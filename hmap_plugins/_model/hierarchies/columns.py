@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.tree import Tree
+from hmap_core.graph.tree import Tree
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, node_confidence
 from hmap_plugins._model.networks.nodes import own_ids
 

@@ -79,7 +79,7 @@ def with_groups(
     record: HierarchyRecord, wanted: Wanted, cutter: Cutter, found: Regrouped
 ) -> HierarchyRecord:
     """Put a regrouped tree in place of the record's. Its modules have no ids or names yet."""
-    from hmap_core.codelength import metadata_codelength, score
+    from hmap_core.flow.codelength import metadata_codelength, score
 
     recipe = {key: it for key, it in (record.recipe or {}).items() if key not in Wanted._fields}
     flows = cutter.network

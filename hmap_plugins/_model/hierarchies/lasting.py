@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.overlap import best_matches, have_same_nodes, predecessors
-from hmap_core.tree import flat_tree
+from hmap_core.evidence.overlap import best_matches, have_same_nodes, predecessors
+from hmap_core.graph.tree import flat_tree
 from hmap_plugins._model.hierarchies.columns import labels_at
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, ids_of, node_set
 from hmap_plugins._model.networks.alignment import NodeSet, aligned

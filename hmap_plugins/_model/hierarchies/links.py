@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmap_core.flow_kinds import FLOW_KINDS
-from hmap_core.numbering import distinct_pairs
+from hmap_core.flow.kinds import FLOW_KINDS
+from hmap_core.graph.numbering import distinct_pairs
 from hmap_plugins._model.hierarchies.columns import labelled, labels_at, modules_at
 from hmap_plugins._model.hierarchies.record import (
     Arcs,
@@ -21,7 +21,7 @@ from hmap_plugins._model.networks.nodes import shared_nodes
 from hmap_plugins._model.notices import warn
 
 if TYPE_CHECKING:
-    from hmap_core.flow import FlowNetwork
+    from hmap_core.flow.network import FlowNetwork
 
 _ROUNDING = 1e-8
 
@@ -95,7 +95,11 @@ def _warn_if_some_are_missing(record: HierarchyRecord, module: int, flow: float)
 
 def known_flows(record: HierarchyRecord, needer: str) -> FlowNetwork:
     """Give all the flows that were coded, or raise an error that names the `needer`."""
-    from hmap_core.flow import Jumps, Metadata, flow_from_arcs  # It loads numba.
+    from hmap_core.flow.network import (
+        Jumps,
+        Metadata,
+        flow_from_arcs,  # It loads numba.
+    )
 
     refuse_if_sharded(record, needer)
     arcs, options = node_arcs(record), record.options

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.tree import Tree, ordered_tree
+from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_plugins._model.networks.checks import is_missing
 
 Path = tuple[Any, ...]

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmap_core.numbering import by_appearance, distinct_pairs, pair_keys
-from hmap_core.tree import Tree
+from hmap_core.graph.numbering import by_appearance, distinct_pairs, pair_keys
+from hmap_core.graph.tree import Tree
 from hmap_plugins._model.hierarchies.columns import columns_of, labels_at
 from hmap_plugins._model.hierarchies.record import (
     Arcs,

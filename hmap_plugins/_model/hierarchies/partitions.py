@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import Any
 
-from hmap_core.tree import Tree
+from hmap_core.graph.tree import Tree
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.module_paths import tree_of_paths
 from hmap_plugins._model.hierarchies.record import rows_of

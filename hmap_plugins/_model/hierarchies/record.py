@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.wanted import Wanted
-from hmap_core.tree import Tree
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import Origin, States

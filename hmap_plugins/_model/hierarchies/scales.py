@@ -25,7 +25,7 @@ def linkage(hierarchy: Hierarchy) -> np.ndarray:
     >>> linkage(Hierarchy.from_paths("abc", [0, 0, 1])).tolist()
     [[0.0, 1.0, 0.5, 2.0], [3.0, 2.0, 1.5, 3.0]]
     """
-    from hmap_core.flow import flow_from_arcs
+    from hmap_core.flow.network import flow_from_arcs
     from hmap_core.groups.forest import merge_tree
     from hmap_core.groups.order import linkage_of
 

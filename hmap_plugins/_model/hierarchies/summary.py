@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.flow_kinds import FLOW_KINDS
+from hmap_core.flow.kinds import FLOW_KINDS
 from hmap_plugins._model.hierarchies.columns import modules_at
 from hmap_plugins._model.hierarchies.overlap import overlapping
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, groups_of, node_confidence

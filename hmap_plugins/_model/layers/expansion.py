@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import summable
-from hmap_core.limits import MAX_EDGES
-from hmap_core.numbering import distinct_pairs, pair_keys
+from hmap_core.graph.numbering import distinct_pairs, pair_keys
+from hmap_core.runtime.limits import MAX_EDGES
 from hmap_core.states import layers as core
 from hmap_plugins._model.layers.order import (
     are_in_doubtful_order,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.thinning import is_symmetric_matrix
+from hmap_core.graph.thinning import is_symmetric_matrix
 from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.ids import numbered_ids

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hmap_core.numbering import pair_keys
+from hmap_core.graph.numbering import pair_keys
 from hmap_plugins._model.networks.ids import looked_up
 from hmap_plugins._model.networks.nodes import Origin, States, are_pairs, own_ids, own_numbers
 from hmap_plugins._model.notices import warn

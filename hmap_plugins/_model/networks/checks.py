@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.limits import MAX_EDGES, MAX_NODES
+from hmap_core.runtime.limits import MAX_EDGES, MAX_NODES
 from hmap_plugins._model.memory import in_gb, usable_memory
 from hmap_plugins._model.networks.link_choice import chosen
 from hmap_plugins._model.options.advice import Advice, InputError, spelled, with_advice

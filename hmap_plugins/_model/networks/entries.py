@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs
+from hmap_core.graph.numbering import distinct_pairs
 from hmap_plugins._model.networks.checks import check_size, checked_positions
 
 # Entries count as equal within some hundred thousand roundings of a double, as distances and

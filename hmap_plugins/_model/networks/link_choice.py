@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from hmap_core.thinning import Thinning
+from hmap_core.graph.thinning import Thinning
 
 
 class LinkChoice(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs
+from hmap_core.graph.numbering import distinct_pairs
 from hmap_plugins._model.networks.entries import is_symmetric, matrix_entries
 from hmap_plugins._model.networks.ids import checked_nodes
 from hmap_plugins._model.networks.link_choice import LinkChoice, chosen
@@ -67,7 +67,7 @@ def _two_mode_network(matrix: Any, weight: Any) -> Network:
 
 def _folded(arcs: Network, keep_weights: bool) -> Network:
     """The undirected network if the arcs are symmetric, and otherwise the arcs."""
-    from hmap_core.assembly import equals_transpose, from_entries
+    from hmap_core.graph.assembly import equals_transpose, from_entries
 
     nodes = arcs.nodes
     matrix = from_entries(len(nodes), arcs._source, arcs._target, arcs._weights())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from hmap_core.numbering import by_appearance
+from hmap_core.graph.numbering import by_appearance
 from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.ids import checked_nodes

@@ -6,7 +6,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from hmap_core.thinning import Thinned, first_not_finite, is_symmetric_matrix, of_edges, of_matrix
+from hmap_core.graph.thinning import (
+    Thinned,
+    first_not_finite,
+    is_symmetric_matrix,
+    of_edges,
+    of_matrix,
+)
 from hmap_plugins._model.networks.checks import bad_weight
 from hmap_plugins._model.networks.entries import is_symmetric
 from hmap_plugins._model.networks.link_choice import LinkChoice

@@ -6,7 +6,7 @@ A new option takes a row here, its type in `keywords.py`, and the code that uses
 from math import inf
 from pathlib import Path
 
-from hmap_core.flow_kinds import FLOW_KINDS
+from hmap_core.flow.kinds import FLOW_KINDS
 from hmap_plugins._model.options import kinds
 from hmap_plugins._model.options.kinds import choice, optional, positive, real, text, whole
 from hmap_plugins._model.options.option import Option, Shorthand

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask import config
 
-from hmap_core.limits import MAX_EDGES
+from hmap_core.runtime.limits import MAX_EDGES
 from hmap_core.search.tuning import UNIT_WORK
 from hmap_core.shards import Span
 from hmap_plugins._model.options.advice import spelled

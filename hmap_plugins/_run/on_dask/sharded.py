@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from distributed import futures_of
 
-from hmap_core.crew import usable_cores
+from hmap_core.graph.tree import Tree
+from hmap_core.runtime.crew import usable_cores
 from hmap_core.search import Settings
 from hmap_core.shards import ShardedFlow, links_between_modules, run_sharded_trials, sharded_flow
-from hmap_core.tree import Tree
 from hmap_plugins._hooks.progress import Reporter, reporting
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.networks.lookalikes import warn_of_doubtful_ids

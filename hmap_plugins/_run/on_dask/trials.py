@@ -13,7 +13,7 @@ from collections import Counter, deque
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from hmap_core.tasks import Finished, Work
+from hmap_core.runtime.tasks import Finished, Work
 from hmap_plugins._run.on_dask.workers import PATIENCE, Workers, shared
 
 

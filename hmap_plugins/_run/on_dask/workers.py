@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from hmap_core.jit import DIGEST
+from hmap_core.runtime.jit import DIGEST
 from hmap_plugins._model import upward
 from hmap_plugins._model.notices import warn
 
@@ -16,8 +16,8 @@ PATIENCE = 2.0
 # This is text for the built-in `eval`. Dask stops a worker that cannot unpickle a task, and a
 # function of ours would need the very package that may be missing.
 _QUESTION = (
-    "(__import__('hmap_plugins').__version__,"
-    " getattr(__import__('hmap_core.search').jit, 'DIGEST', None))"
+    "(__import__('hmap_plugins').__version__, __import__('hmap_core.search') and"
+    " getattr(__import__('sys').modules.get('hmap_core.runtime.jit'), 'DIGEST', None))"
 )
 _SECONDS_BETWEEN_LOOKS = 0.25
 # Workers get so long to answer at the start. One that is busy with other tasks can join later.

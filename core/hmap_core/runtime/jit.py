@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, overload
 
-from hmap_core.compiling import compiling_starts
+from hmap_core.runtime.compiling import compiling_starts
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,7 +33,7 @@ signed: Any = np.int64
 
 def _source_digest() -> str:
     digest = 0
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest = zlib.crc32(path.read_bytes().replace(b"\r\n", b"\n"), digest)
     return f"{digest:08x}"
 
@@ -51,7 +51,7 @@ def kernel(function: F) -> F:
     compiled = _njit(nogil=True, **_OPTIONS)(function)
     # If no folder is writable, or numba's private classes have changed, every process compiles.
     with suppress(Exception):
-        from hmap_core.kernel_cache import KernelCache
+        from hmap_core.runtime.kernel_cache import KernelCache
 
         compiled._cache = KernelCache(function)
     _KERNELS.append(compiled)

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.flow import FlowModel, compute_flow
+from hmap_core.evidence.overlap import best_matches, in_matches
+from hmap_core.flow.models import compute_flow
+from hmap_core.flow.network import FlowModel
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.tree import Tree
 from hmap_core.groups.cuts import Cutter
 from hmap_core.groups.resolution import Strengths
 from hmap_core.groups.wanted import Wanted
-from hmap_core.overlap import best_matches, in_matches
 from hmap_core.search import Job, run_trial
-from hmap_core.sparse import Csr
-from hmap_core.tree import Tree
 
 _SHAPE = 4  # The shape of the Gamma noise on the weights, which has mean 1 and deviation 1/2.
 # A trial's number is part of its seed. No run counts this far, so no sample repeats a run's trial.

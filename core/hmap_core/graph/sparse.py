@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.crew import threads_for, together
-from hmap_core.jit import kernel, unsigned
-from hmap_core.numbering import spans
+from hmap_core.graph.numbering import spans
+from hmap_core.runtime.crew import threads_for, together
+from hmap_core.runtime.jit import kernel, unsigned
 
 
 class Csr(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs, largest_of_each
-from hmap_core.tree import Tree
+from hmap_core.graph.numbering import distinct_pairs, largest_of_each
+from hmap_core.graph.tree import Tree
 
 # These are a module of each tree, and the number of nodes that the two share.
 _Counts = tuple[np.ndarray, np.ndarray, np.ndarray]

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hmap_core.numbering import distinct_pairs
+from hmap_core.graph.numbering import distinct_pairs
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
 

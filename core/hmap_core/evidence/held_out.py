@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import summable
-from hmap_core.numbering import distinct_pairs
+from hmap_core.graph.numbering import distinct_pairs
 
 _ONE_IN = 10
 # A single held-out edge would have no other edge with which to swap ends.

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, prefetch, unsigned
-from hmap_core.sparse import Csr
+from hmap_core.graph.sparse import Csr
+from hmap_core.runtime.jit import helper, kernel, prefetch, unsigned
 
 
 class Sums(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.jit import helper, kernel, signed
+from hmap_core.runtime.jit import helper, kernel, signed
 
 LN2 = 0.6931471805599453
 # Two parts of ln 2. The first is short enough for its product with any exponent to be exact.

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.elementary import plogp_each
-from hmap_core.flow import FlowNetwork, Jumps
-from hmap_core.jit import kernel
-from hmap_core.numbering import distinct_pairs, pair_keys
-from hmap_core.sparse import Csr
-from hmap_core.tree import Tree
+from hmap_core.flow.network import FlowNetwork, Jumps
+from hmap_core.graph.numbering import distinct_pairs, pair_keys
+from hmap_core.graph.sparse import Csr
+from hmap_core.graph.tree import Tree
+from hmap_core.runtime.elementary import plogp_each
+from hmap_core.runtime.jit import kernel
 
 
 class Scored(NamedTuple):

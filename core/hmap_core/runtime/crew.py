@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hmap_core.jit import fresh_first, kernel
+from hmap_core.runtime.jit import fresh_first, kernel
 
 T = TypeVar("T")
 R = TypeVar("R")

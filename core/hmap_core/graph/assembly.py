@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hmap_core.crew import even_shares, threads_for, together
-from hmap_core.jit import kernel, signed, unsigned
-from hmap_core.sparse import Csr, Stretch, empty_csr, filled, stretches
+from hmap_core.graph.sparse import Csr, Stretch, empty_csr, filled, stretches
+from hmap_core.runtime.crew import even_shares, threads_for, together
+from hmap_core.runtime.jit import kernel, signed, unsigned
 
 
 def from_entries(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:

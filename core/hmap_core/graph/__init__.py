@@ -1,0 +1,1 @@
+"""Sparse matrices and trees, and what is done to them without knowing the map equation."""

@@ -147,6 +147,7 @@ def test_the_state_benchmark_gives_infomap_the_same_layers_and_paths(run, tmp_pa
 
 
 @pytest.mark.filterwarnings("ignore:all arcs run one way")
+@pytest.mark.filterwarnings("ignore:the map equation puts all the flow in one module")
 def test_the_model_benchmark_gives_infomap_the_same_options(run, tmp_path):
     pytest.importorskip("infomap")
     arcs = "".join(

@@ -125,6 +125,7 @@ def test_without_teleportation_only_the_jumps_from_dead_ends_are_recorded():
 
 
 @pytest.mark.parametrize("name", ["celegansneural", "polblogs", "power", "usairport500"])
+@pytest.mark.filterwarnings("ignore:the map equation puts all the flow in one module")
 def test_real_networks_score_as_the_oracle_says(oracle, shared, name):
     network = hmap.read(shared(f"networks/{name}.txt.gz"))
     record = record_of(network)

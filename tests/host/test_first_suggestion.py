@@ -62,6 +62,7 @@ def clear_in(graph):
 
 
 @pytest.mark.parametrize("model", [(4, 50, 0.5, 0.2), (2, 100, 0.5, 0.25)])
+@pytest.mark.filterwarnings("ignore:the map equation puts all the flow in one module")
 def test_planted_groups_are_clear_and_are_the_first_suggestion(model):
     graph = nx.planted_partition_graph(*model, seed=1)
     found = clear_in(graph)

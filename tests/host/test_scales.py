@@ -56,6 +56,7 @@ def test_a_level_that_does_not_pay_in_bits_comes_first():
     assert hmap.nmi(h.scales()[0].labels, planted.labels()) > 0.99
 
 
+@pytest.mark.filterwarnings("ignore:the map equation puts all the flow in one module")
 def test_groups_are_found_where_the_map_has_one_module():
     h = hmap.partition(nx.planted_partition_graph(2, 100, 0.5, 0.25, seed=1), seed=1)
     assert not h.labels(-1).any()

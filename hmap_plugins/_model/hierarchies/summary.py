@@ -15,8 +15,8 @@ from hmap_plugins._model.options.spelling import as_typed
 
 _DIRECTIONS = {True: ", directed", False: ", undirected", None: ""}
 _NEARLY_ALL = 0.9
-# A network is dense if this share of its pairs of nodes are linked, with so many links a node.
-_DENSE, _MANY_LINKS = 0.25, 4
+# A network is dense if this share of its pairs of nodes are linked, unless it has only so few nodes.
+_DENSE, _FEW_NODES = 0.25, 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -244,7 +244,8 @@ def dense_advice(record: HierarchyRecord) -> str:
     network, owner = record.network, record.states or record
     if network is None or network._weight is None or network._recipe.get("strongest"):
         return ""
-    if len(network._source) < len(record.nodes) * max(_DENSE * len(owner.nodes) / 2, _MANY_LINKS):
+    pairs = len(record.nodes) * len(owner.nodes) / 2
+    if len(owner.nodes) < _FEW_NODES or len(network._source) < _DENSE * pairs:
         return ""
     return (
         f"The network is dense, so keep only its strong links with {spelled(strongest='auto')} "

@@ -84,6 +84,7 @@ def test_a_list_that_declares_its_nodes_and_direction(shared):
         ("cond-mat-2005.gt.gz", "weight inf", 40421),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*nearly every pair of nodes has an entry")
 def test_weights_that_are_no_flow_are_refused_unless_ignored(shared, name, message, size):
     with pytest.raises(ValueError, match=message):
         hmap.read(shared(f"files/{name}"))

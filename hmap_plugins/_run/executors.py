@@ -13,7 +13,7 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
-from hmap_core.runtime.tasks import Finished, Runner, Work, on_pool, report_all
+from hmap_core.runtime.tasks import Finished, Runner, Work, each, report_all
 from hmap_plugins._model.notices import warn
 
 _POOL, _QUEUES = "concurrent.futures.process", "multiprocessing.queues"
@@ -36,9 +36,10 @@ def _run_on_pool(pool: Executor, work: Work, finished: Finished) -> None:
     One dead worker breaks a pool for good, so keep the results that have come and run the rest
     here.
     """
-    left, task, at_once = set(range(work.tasks)), work.run, work.tasks
+    left, at_once = set(range(work.tasks)), work.tasks
     # Only on a thread can a task be stopped once it has begun.
     stop = threading.Event() if isinstance(pool, ThreadPoolExecutor) else None
+    task = partial(work.run, stop=stop)
     if isinstance(pool, ProcessPoolExecutor):
         task, at_once = partial(_run_in_worker, work.run), _calls_at_once(pool)
 
@@ -47,7 +48,7 @@ def _run_on_pool(pool: Executor, work: Work, finished: Finished) -> None:
         left.remove(index)
 
     try:
-        report_all(on_pool(pool, task, range(work.tasks), at_once, stop), ended)
+        report_all(each(task, range(work.tasks), at_once, stop, pool), ended)
     except BrokenExecutor as error:
         if len(left) == work.tasks:
             raise

@@ -9,7 +9,7 @@ import numpy as np
 
 from hmap_core.graph.tree import Tree
 from hmap_core.groups.wanted import Wanted
-from hmap_core.runtime.crew import crew, usable_cores
+from hmap_core.runtime.crew import crew, usable_threads
 from hmap_core.search import Job, Outcome, Settings, placed, run_trials
 from hmap_plugins._hooks.convert import network_for
 from hmap_plugins._hooks.partitions import as_partition
@@ -38,6 +38,10 @@ from hmap_plugins._run.models import (
     flow_network,
     model_of,
 )
+
+# With under so many edges for each node, groups are clear only if so few edges run between them
+# that they would also shorten the code of a plain walk.
+_SPARSE = 5
 
 
 class Interrupted(KeyboardInterrupt):
@@ -106,8 +110,7 @@ def partition(graph: Any, **options: Unpack[PartitionOptions]) -> Hierarchy:
 def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
     """Take the last step of `partition`, and warn if one module hides clear groups."""
     record = found._record
-    top = labels_at(record.tree, 0)[record.flow > 0]
-    if not (wanted.replaces_top or wanted.max_size) and len(top) > 1 and top.min() == top.max():
+    if not (wanted.replaces_top or wanted.max_size) and _may_hide_groups(record):
         from hmap_core.groups.suggestions import clear_groups
 
         if clear := clear_groups(found._cutter_for("a cut").network, record.tree.home):
@@ -117,7 +120,21 @@ def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
                 f"{clear.k:,} clear groups, with a modularity of {clear.modularity:.2f}; a run "
                 f"with {spelled(n_clusters='auto')} gives them{advice and '. '}{advice}"
             )
-    return found.regrouped(**wanted._asdict())
+    return found.regrouped(**wanted._asdict()) if wanted.given() else found
+
+
+def _may_hide_groups(record: HierarchyRecord) -> bool:
+    """Whether all the flow is in one top module, and clear groups would not have prevented that."""
+    assert record.enter_flow is not None
+    assert record.network is not None
+    if record.enter_flow[1:2].any():
+        return False
+    is_plain = not (record.directed or record.states or record.loops) and record.metadata is None
+    is_sparse = len(record.network._source) < _SPARSE * len(record.nodes)
+    if is_plain and is_sparse and record.options["markov_time"] <= 1:
+        return False
+    top = labels_at(record.tree, 0)[record.flow > 0]
+    return bool(len(top) > 1 and top.min() == top.max())
 
 
 def searched_in_shards(
@@ -160,7 +177,7 @@ def searched(
     check_together(options)
     settings, wanted = Settings(*(options[name] for name in Settings._fields)), wanted_in(options)
     seed, trials = options["seed"], options["trials"]
-    threads = options["threads"] or usable_cores()
+    threads = usable_threads(options["threads"])
     with reporting(options["progress"]) as report, crew(threads):
         is_new, network = network is None, network or network_for(graph, options)
         check_room(wanted, len(network.nodes))
@@ -206,7 +223,7 @@ def two_level_codelength(record: HierarchyRecord) -> float:
     settings = Settings(*(options[name] for name in Settings._fields))
     with reporting(None) as report:
         job = Job(known_flows(record, "the gain"), settings, options["seed"])
-        outcome = run_trials(job, options["trials"], usable_cores(), report)
+        outcome = run_trials(job, options["trials"], usable_threads(None), report)
     if outcome.interrupted:  # A search cut short would flatter the gain.
         raise KeyboardInterrupt
     return outcome.best.codelength

@@ -10,7 +10,7 @@ import numpy as np
 from hmap_core.evidence.resampling import Sample, Study
 from hmap_core.flow.models import weight_matrix
 from hmap_core.graph.tree import Tree
-from hmap_core.runtime.crew import usable_cores
+from hmap_core.runtime.crew import usable_threads
 from hmap_core.runtime.tasks import Work, run_here
 from hmap_core.search import Job, Settings
 from hmap_core.search.restarts import side_by_side
@@ -80,7 +80,7 @@ def resampled(graph: Any, record: HierarchyRecord, options: Mapping[str, Any]) -
     with reporting(options["progress"]) as report:
         study, rows = _study(graph, record, options)
         tally = _Tally(study.tree, options["samples"], report)
-        at_once = side_by_side(study.job, tally.wanted, options["threads"] or usable_cores())
+        at_once = side_by_side(study.job, tally.wanted, usable_threads(options["threads"]))
         runner = remote_runner(options["executor"]) or partial(run_here, at_once)
         try:
             runner(Work(study.sample, tally.wanted, False), lambda _, __, it: tally.add(it))

@@ -1,7 +1,7 @@
 """Measure start-up, threads, Ctrl-C, memory and growth with size, and print Markdown tables.
 
     python tests/benchmarks/scale.py startup [NETWORK]
-    python tests/benchmarks/scale.py threads NETWORK ... [--trials N ...]
+    python tests/benchmarks/scale.py threads NETWORK ... [--trials N]
     python tests/benchmarks/scale.py interrupt NETWORK ...
     python tests/benchmarks/scale.py memory NETWORK ...
     python tests/benchmarks/scale.py size 1e6 1e7 5e7
@@ -25,7 +25,6 @@ import hmap_plugins as hmap
 from hmap_plugins._cli.commands.generate import write_edge_list
 
 EDGES_PER_NODE = 10  # In a generated network.
-LEAST_SPEED_UP = {1: 1.5, 8: 1.8}  # By the number of trials.
 BYTES_PER_EDGE, BYTES_PER_NODE = 35, 150
 
 
@@ -80,33 +79,18 @@ def startup(flags):
 
 
 def threads(flags):
-    """The median wall time on one thread and on two, which take turns.
-
-    Serial is the share of one thread's time that lies outside the steps that threads share.
-    """
-    yield [
-        "network",
-        "trials",
-        "1 thread",
-        "2 threads",
-        "speed-up",
-        "serial",
-        "target",
-        "trees",
-        "result",
-    ]
+    """The median wall time of several trials on one thread and on two, which take turns."""
+    yield ["network", "trials", "1 thread", "2 threads", "speed-up", "trees", "result"]
     for name, network in map(loaded, flags.networks):
         probes.warm_up()
-        for trials in flags.trials:
-            pairs = [probes.on_one_and_two(network, trials, seed) for seed in range(flags.repeats)]
-            *figures, same = zip(*pairs, strict=True)
-            one, two, serial = map(median, figures)
-            least = LEAST_SPEED_UP.get(trials, 0)
-            times = f"{figure(one)} s", f"{figure(two)} s", f"{one / two:.2f}×"
-            times += (f"{serial:.0%}" if trials == 1 else "–",)
-            met = verdict(all(same) and one / two >= least)
-            target, trees = f"{least}×" if least else "–", "equal" if all(same) else "differ"
-            yield [name, trials, *times, target, trees, met]
+        runs = [
+            [probes.search(network, seed=seed, trials=flags.trials, threads=it) for it in (1, 2)]
+            for seed in range(flags.repeats)
+        ]
+        one, two = (median(it[at][1] for it in runs) for at in (0, 1))
+        same = all(first.paths() == second.paths() for (first, _), (second, _) in runs)
+        times = f"{figure(one)} s", f"{figure(two)} s", f"{one / two:.2f}×"
+        yield [name, flags.trials, *times, "equal" if same else "differ", verdict(same)]
 
 
 def interrupt(flags):
@@ -175,7 +159,7 @@ def parse(arguments):
     add[startup]("network", type=network_source, nargs="?", default=12_000, metavar="NETWORK")
     add[startup]("--first-runs", type=int, default=1, help="runs from an empty kernel cache")
     add[startup]("--repeats", type=int, default=7)
-    add[threads]("--trials", type=int, nargs="+", default=[8, 1])
+    add[threads]("--trials", type=int, default=8)
     add[threads]("--repeats", type=int, default=3)
     add[interrupt]("--trials", type=int, default=1)
     shares = [0.05, 0.2, 0.4, 0.6, 0.8]

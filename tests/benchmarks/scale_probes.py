@@ -8,18 +8,13 @@ import re
 import signal
 import subprocess
 import sysconfig
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
-from unittest.mock import patch
 
 import hmap_plugins as hmap
-from hmap_core.graph import assembly, sparse
-from hmap_core.runtime import crew
-from hmap_core.search import batches, cluster, parts
 
 HMAP = Path(sysconfig.get_path("scripts"), "hmap")
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -58,43 +53,6 @@ def search(graph, **options):
     start = time.monotonic()
     hierarchy = hmap.partition(graph, progress=False, **options)
     return hierarchy, time.monotonic() - start
-
-
-@contextmanager
-def shared_steps():
-    """A list that collects the seconds in the outermost steps that more threads would share."""
-    seconds, within = [], threading.Lock()
-
-    def timed(step, is_shared):
-        def run(*arguments):
-            if not (is_shared(*arguments) and within.acquire(blocking=False)):
-                return step(*arguments)
-            start = time.monotonic()
-            result = list(step(*arguments))
-            seconds.append(time.monotonic() - start)
-            within.release()
-            return result
-
-        return run
-
-    together = timed(crew.together, lambda _, shares: len(shares) > 1)
-    with ExitStack() as patches:
-        for module in assembly, sparse, batches, cluster:
-            patches.enter_context(patch.object(module, "together", together))
-        patches.enter_context(
-            patch.object(parts, "in_threads", timed(parts.in_threads, lambda *_: True))
-        )
-        yield seconds
-
-
-def on_one_and_two(network, trials, seed):
-    """The seconds on one thread and on two, the serial share, and whether the trees are equal."""
-    runs, shared = {}, {}
-    for count in (1, 2) if seed % 2 else (2, 1):
-        with shared_steps() as shared[count]:
-            runs[count] = search(network, seed=seed, trials=trials, threads=count)
-    (first, one), (second, two) = runs[1], runs[2]
-    return one, two, (two - sum(shared[2])) / one, first.paths() == second.paths()
 
 
 def _signal_after(process, seconds):

@@ -27,6 +27,7 @@ from table import name_of, network_files
 
 import hmap_plugins as hmap
 from hmap_core.search import schedule, trial, tuning
+from hmap_core.search.state import SearchTree
 
 SMALL = "karate_club", "les_miserables", "florentine_families", "davis_southern_women"
 
@@ -43,14 +44,22 @@ def step(name):
     return lambda: patch.object(schedule, name, lambda _: None)
 
 
-def directed_starts():
+def changing_the_plan(change):
     plan_for = trial.plan_for
+    return lambda: patch.object(trial, "plan_for", lambda *given: change(plan_for(*given)))
 
-    def changed(*given):
-        plan = plan_for(*given)
-        return plan._replace(starts=tuple(it._replace(balanced=False) for it in plan.starts))
 
-    return patch.object(trial, "plan_for", changed)
+def plan_without(field):
+    return changing_the_plan(lambda plan: plan._replace(**{field: 0}))
+
+
+@changing_the_plan
+def directed_starts(plan):
+    return plan._replace(starts=tuple(it._replace(balanced=False) for it in plan.starts))
+
+
+def without_new_trees():
+    return patch.object(SearchTree, "tries_afresh", lambda _: False)
 
 
 class Case(NamedTuple):
@@ -78,10 +87,12 @@ CASES = {
     "a price on upper modules": Case(constants(PRICE=0)),
     "setting trivial components aside": Case(constants(LEAST_ASIDE=2)),
     "uniting modules, with `max_depth=2`": Case(step("unite"), 0, 200_000, options=TWO_LEVELS),
-    "a new two-level tree, with jumps": Case(step("try_afresh"), 0, 400_000, options=JUMPS),
+    "a new two-level tree, with jumps": Case(without_new_trees, 0, 400_000, options=JUMPS),
     "one module for the rest, with jumps": Case(step("unite_the_rest"), 0, 400_000, options=JUMPS),
-    "batches": Case(constants(BATCHED_LINKS=math.inf), 950_000, threads=2),
-    "parts": Case(constants(MOST_PARTS=0), 350_000, threads=2),
+    "the first clusters as pieces": Case(plan_without("on_pieces"), 75_000),
+    "longer rounds on small networks": Case(constants(SMALL_TOLERANCE=1), 2_000, 75_000),
+    "batches": Case(constants(BATCHED_LINKS=2**62), 195_000, threads=2),
+    "parts": Case(plan_without("parts"), 50_000, threads=2),
 }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import hmap_plugins as hmap
 from examples import figure_one_edges
 
 pytestmark = pytest.mark.slow
@@ -105,8 +106,28 @@ def test_start_up_is_measured_for_each_command(run, nested):
 @pytest.mark.subprocess
 def test_threads_are_compared_by_their_trees(run, nested):
     rows = run("scale.py", "threads", nested, "--repeats", 1)
-    assert [(row[1], row[-2]) for row in rows[1:]] == [("8", "equal"), ("1", "equal")]
-    assert rows[2][5].endswith("%")
+    assert [(row[1], row[-2]) for row in rows[1:]] == [("8", "equal")]
+
+
+@linux
+def test_the_estimate_for_many_cores_sees_the_shares_and_the_parts(run, monkeypatch):
+    header, row, _ = run("cores.py", "1e4", "--repeats", 1, "--threads", 2, "--cores", 16)
+    assert (header[-2:], row[0]) == (["2 threads", "16 cores, estimated"], "generated")
+    monkeypatch.setattr("hmap_core.search.tuning.MOST_CUT", 1)
+    network = hmap.generate(25_000, seed=1)[0]
+    *steps, parts = (recording := sys.modules["cores"].recorded(network, 16, 1)).steps
+    assert (max(map(len, steps)), len(parts) > 1) == (64, True)
+    assert 0 < recording.serial() < recording.whole
+
+
+def test_shares_are_dealt_out_as_threads_would_take_them(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    cores = importlib.import_module("cores")
+    free, slow = cores.Waking(0, 0), cores.Waking(1, 10)
+    assert [cores.dealt([5, 1, 1, 1, 4], it, free) for it in (1, 2, 9)] == [12, 7, 5]
+    # The helper begins at 10 and ends last, so the caller must be woken too.
+    assert cores.dealt([100, 100], 2, slow) == 10 + 100 + 10
+    assert cores.dealt([2, 2], 2, slow) == 1 + 2 + 2
 
 
 @linux

@@ -10,8 +10,8 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import random_network
+from hmap_core.graph.contraction import joined_links
 from hmap_core.graph.sparse import Csr
-from hmap_core.search.units import joined_links
 from hmap_plugins.plugin import from_record, linkage, record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:the power iteration did not converge")
@@ -97,8 +97,8 @@ def test_links_of_zero_are_left_out_when_units_are_joined():
 @pytest.mark.subprocess
 def test_checked_kernels_are_not_taken_from_the_cache_of_unchecked_ones(tmp_path):
     code = (
-        "import numpy as np; from hmap_core.graph.assembly import _count; "
-        "_count(np.array([5], np.uint32), np.zeros(9, np.uint32)[:1])"
+        "import numpy as np; from hmap_core.graph.sparse import Csr, row_sums; "
+        "row_sums(Csr(np.array([0, 5], np.uint32), np.zeros(5, np.uint32), np.zeros(9)[:1]))"
     )
     for checked in "01":
         env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": checked}

@@ -141,3 +141,10 @@ def test_no_split_of_a_trivial_component_would_gain(directed):
                     paths[node] = (1000, side) if any(sides) else (1000,)
                 assert hmap.codelength(network, paths) > h.codelength - 1e-12
     assert tried > 30
+
+
+def test_a_small_growing_network_often_gets_its_shortest_two_level_code():
+    """Starts of two rounds nearly always leave two of its modules joined, at 2.0527 bits."""
+    graph = pytest.importorskip("networkx").gnc_graph(80, seed=7)
+    bits = [hmap.partition(graph, max_depth=2, seed=seed).codelength for seed in range(60)]
+    assert sum(it < 2.0204 for it in bits) >= 5

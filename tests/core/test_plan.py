@@ -22,7 +22,7 @@ def ring(edges):
 def test_the_size_of_a_network_picks_the_plan(edges, name, copies, starts_free):
     plan = plan_for(ring(edges), DEFAULT._replace(max_depth=2), has_tree=False)
     assert (plan.name, len(plan.starts), plan.starts_free) == (name, copies, starts_free)
-    assert (plan.is_shared, plan.parts) == (False, 0)
+    assert (plan.is_shared, plan.on_pieces, plan.parts) == (False, False, 0)
 
 
 def test_a_given_tree_is_the_only_start():
@@ -31,7 +31,8 @@ def test_a_given_tree_is_the_only_start():
 
 
 def test_a_limit_on_depth_keeps_a_large_tree_whole():
-    flows = ring(950_000)
+    flows = ring(200_000)
     free, flat = (plan_for(flows, DEFAULT._replace(max_depth=it), False) for it in (None, 2))
     assert (free.name, free.is_shared, free.parts % 2, flat.parts) == ("large", True, 0, 0)
     assert free.parts > 0
+    assert (free.on_pieces, plan_for(flows, DEFAULT, has_tree=True).on_pieces) == (True, False)

@@ -6,22 +6,19 @@ import random
 from dataclasses import replace
 from functools import cache
 
-import numba
 import numpy as np
 import pytest
 
 import hmap_plugins as hmap
 from examples import flows_of, random_network
 from hmap_core.runtime import crew
-from hmap_core.search import cluster, move, parts, queue, schedule, tuning
+from hmap_core.runtime.jit import kernel
+from hmap_core.search import parts, schedule, tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.convert import node_units, state_of_tree
 from hmap_core.search.copies import shortest
 from hmap_core.search.cost import plogp
-from hmap_core.search.levels import in_whole_modules, level_above
-from hmap_core.search.move import move_units
-from hmap_core.search.prune import prune
-from hmap_core.search.regroup import insert, recluster
+from hmap_core.search.rounds import Step, take
 from hmap_core.search.starts import Start, first_state
 from hmap_core.search.state import Run, Settings
 from hmap_core.search.unite import unite
@@ -46,30 +43,31 @@ with_each_model = pytest.mark.parametrize("model", MODELS)
 @pytest.fixture
 def one_visit(monkeypatch):
     """Lets a kernel take a single unit, so that a step makes one move at most."""
-
-    def visit_one(run, units, active):
-        return [(queue.new_queue(run, units, active), 1)]
-
-    for module in cluster, move:
-        monkeypatch.setattr(module, "visits", visit_one)
+    monkeypatch.setattr(tuning, "PASSES", 0)
 
 
-def merge(state):
-    with in_whole_modules(state) as modules:
-        move_units(modules)
+def taking(step):
+    """Make a function that takes a compiled step."""
+
+    def function(state):
+        return take(state, step)
+
+    function.__name__ = step.name.lower()
+    return function
 
 
-def move_pieces(state):
-    schedule.move_pieces(state, sizes=2)
-
-
-def try_afresh_above(state):
-    with level_above(state) as above:
-        schedule.try_afresh(above)
+move_units, merge, insert, recluster, prune, first_sweep, sweep, afresh_above = map(
+    taking,
+    (
+        *(Step.MOVE, Step.MERGE, Step.INSERT, Step.RECLUSTER, Step.PRUNE),
+        *(Step.FIRST_SWEEP, Step.SWEEP, Step.AFRESH_ABOVE),
+    ),
+)
 
 
 def deep_round(state):
-    schedule.one_round(state, deep=True)
+    state.run.effort = tuning.EFFORTS["thorough"]
+    schedule.one_round(state)
 
 
 class Case:
@@ -119,7 +117,7 @@ class Case:
 @pytest.mark.usefixtures("one_visit")
 def test_each_single_move_changes_the_code_as_predicted(seed, directed, dissolve, model):
     case = Case(seed, directed, dissolve, nodes=72, model=model)
-    steps = itertools.cycle([move_units, merge, schedule.sweep_above])
+    steps = itertools.cycle([move_units, merge, sweep])
     gains = [case.gain_of(step) for step in itertools.islice(steps, 210)]
     assert sum(gain > 1e-9 for gain in gains) >= 5
 
@@ -131,9 +129,11 @@ def test_each_single_move_changes_the_code_as_predicted(seed, directed, dissolve
         insert,
         recluster,
         prune,
-        move_pieces,
-        schedule.sweep_above,
-        try_afresh_above,
+        merge,
+        sweep,
+        afresh_above,
+        taking(Step.ROUND),
+        taking(Step.ROUND_NEARBY),
         deep_round,
     ],
     ids=lambda step: step.__name__,
@@ -201,12 +201,11 @@ def test_a_node_takes_the_best_of_its_moves(directed):
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("model", ["plain", 150, "all"])
-def test_parts_join_into_the_tree_they_tracked(directed, model, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_CUT", 1)
+def test_parts_join_into_the_tree_they_tracked(directed, model):
     case = Case(1, directed, False, nodes=400, model=model)
     case.state = first_state(case.run, node_units(case.flows), [Start()])
-    schedule.sweep_above(case.state, whole_levels=True)
-    cut = parts.find_cut(case.state, 4)
+    first_sweep(case.state)
+    cut = parts.find_cut(case.state, 4, math.inf)
     assert len(set(cut.part.tolist())) > 3
     assert case.gain_of(lambda state: parts.refine_parts(state, cut, schedule.one_round, 2)) > 1e-3
     assert 0 < case.state.active.sum() < 400
@@ -216,7 +215,8 @@ def test_parts_join_into_the_tree_they_tracked(directed, model, monkeypatch):
 def small_batches(monkeypatch):
     monkeypatch.setattr(tuning, "BATCHED_LINKS", 0)
     monkeypatch.setattr(tuning, "LEAST_BATCH", 20)
-    monkeypatch.setattr(crew, "_LEAST_SHARE", 10)
+    monkeypatch.setattr(crew, "LEAST_SHARE", 10)
+    monkeypatch.setattr(crew, "LEAST_CALL", 0)
 
 
 @with_each_model
@@ -258,7 +258,7 @@ def test_copies_stay_apart_and_the_shortest_is_taken(seed, directed, dissolve, m
     case = Case(seed, directed, dissolve, model=model)
     untracked, nodes = case.recomputed() - case.state.cost(), node_units(case.flows)
     copies = first_state(case.run, nodes, [Start(2), Start(2), Start(1, balanced=True)])
-    schedule.sweep_above(copies, whole_levels=True)
+    first_sweep(copies)
     schedule.one_round(copies)
     each = []
     for home in copies.home.reshape(3, -1):
@@ -293,7 +293,7 @@ def test_splitting_what_falls_apart_changes_the_code_as_predicted(model):
 
 
 def test_the_quick_logarithm_is_exact_enough():
-    quick = numba.njit(lambda x: plogp(x))
+    quick = kernel(lambda x: plogp(x))
     for x in 10 ** np.random.default_rng(0).uniform(-30, 6, 2_000):
         assert quick(x) == pytest.approx(x * math.log2(x), rel=1e-13, abs=1e-13 * x)
     assert quick(0.0) == quick(-1e-18) == pytest.approx(0, abs=1e-290)

@@ -113,7 +113,7 @@ class Failing(Executor):
     def __init__(self, good, error):
         self.good, self.error = good, error
 
-    def submit(self, function, index, stop):
+    def submit(self, function, index):
         future = Future()
         if index < self.good:
             future.set_result(function(index))

@@ -72,6 +72,7 @@ def test_planted_groups_are_clear_and_are_the_first_suggestion(model):
 
 
 @pytest.mark.parametrize("size", [60, 300])
+@pytest.mark.filterwarnings("ignore:the map equation puts all the flow in one module")
 def test_blocks_of_correlations_are_clear_under_a_strong_common_signal(size):
     rng, blocks = np.random.default_rng(1), np.arange(size) % 3
     common, own = rng.normal(size=200), rng.normal(size=(3, 200))

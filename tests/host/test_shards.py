@@ -44,7 +44,7 @@ def _one_pass():
     The tests that start `hmap` as a command run all the passes, and so do the core's tests.
     """
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hmap_core.search.tuning.BATCH_PASSES", 1)
+        patch.setattr("hmap_core.search.tuning.SHARD_PASSES", 1)
         yield
 
 
@@ -282,7 +282,7 @@ def test_a_script_without_a_guard_gets_the_same_tree_from_one_worker_of_its_own(
     (tmp_path / "script.py").write_text(f"""
 import hmap_plugins as hmap
 from hmap_core.search import tuning
-tuning.BATCH_PASSES = 1
+tuning.SHARD_PASSES = 1
 print("once")
 hmap.partition({str(folder)!r}, threads=1, **{RUN}).write("map.hmap")
 """)

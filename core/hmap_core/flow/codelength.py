@@ -7,10 +7,11 @@ import numpy as np
 
 from hmap_core.flow.network import FlowNetwork, Jumps
 from hmap_core.graph.numbering import distinct_pairs, pair_keys
-from hmap_core.graph.sparse import Csr
+from hmap_core.graph.sparse import Csr, rows_of
 from hmap_core.graph.tree import Tree
+from hmap_core.runtime.crew import Share, fixed_shares
+from hmap_core.runtime.drivers import shared
 from hmap_core.runtime.elementary import plogp_each
-from hmap_core.runtime.jit import kernel
 
 
 class Scored(NamedTuple):
@@ -29,11 +30,11 @@ def score(network: FlowNetwork, tree: Tree) -> Scored:
 
 def boundaries(links: Csr, tree: Tree) -> np.ndarray:
     """The flow on the links that cross each module's border. The rows must be sorted."""
-    boundary = np.zeros(len(tree.parent))
+    sums = np.zeros((fixed_shares(len(links.column), 2 * len(tree.parent)), len(tree.parent)))
     # numba would compile anew for a read-only array.
     home, parent = (np.require(it, np.int32, "W") for it in tree)
-    _add_boundaries(links, home, parent, boundary)
-    return boundary
+    _add_boundaries(len(links.column), links, home, parent, sums, shares=len(sums))
+    return sums.sum(axis=0)
 
 
 def score_given(network: FlowNetwork, tree: Tree, boundary: np.ndarray) -> Scored:
@@ -121,10 +122,13 @@ def _module_flows(
     return enter + entering, leave + leaving
 
 
-@kernel
-def _add_boundaries(links: Csr, home: np.ndarray, parent: np.ndarray, out: np.ndarray) -> None:
+@shared
+def _add_boundaries(
+    share: Share, links: Csr, home: np.ndarray, parent: np.ndarray, sums: np.ndarray
+) -> None:
     """Add each link to every module that it leaves on the way to its ends' common ancestor."""
-    for node in range(len(home)):
+    out = sums[share.number]
+    for node in range(*rows_of(share, links.start)):
         for entry in range(links.start[node], links.start[node + 1]):
             if links.column[entry] > node:
                 break

@@ -15,16 +15,17 @@ from hmap_core.flow.ways import (
     undirected_flow,
     walk_flow,
 )
+from hmap_core.flow.weights import InMemory, Weights
 from hmap_core.graph.assembly import from_entries
 from hmap_core.graph.sparse import Csr, line_counts, line_sums
 from hmap_core.runtime.elementary import LN2, log
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray | None]
 
-_Way = Callable[[Csr, FlowModel], Flow]
+_Way = Callable[[Weights, FlowModel], Flow]
 
 # For each way, the function for an undirected network and the one for a directed network.
-_WAYS: dict[Way, tuple[_Way, _Way]] = {
+WAYS: dict[Way, tuple[_Way, _Way]] = {
     "pagerank": (undirected_flow, walk_flow),
     "weights": (undirected_flow, measured_flow),
     "recorded": (undirected_flow, recorded_flow),
@@ -40,17 +41,18 @@ def compute_flow(
     A model that codes one side needs each node's `side`.
     """
     matrix = weight_matrix(size, edges, directed, model.self_loops)
+    weights = InMemory(matrix)
     if size < 2 or not len(matrix.value):  # The walker has nowhere to go, or no weight to go by.
-        return _WAYS["weights"][directed](matrix, model)
+        return WAYS["weights"][directed](weights, model)
     kind = FLOW_KINDS[model.flow]
-    way = _WAYS[kind.way][directed]
+    way = WAYS[kind.way][directed]
     if kind.codes_one_side:
         assert side is not None
         flow = _first_side_only(
-            way(matrix, model._replace(markov_time=2 * model.markov_time)), side
+            way(weights, model._replace(markov_time=2 * model.markov_time)), side
         )
     else:
-        flow = way(matrix, model)
+        flow = way(weights, model)
     if model.variable_markov_time:
         return _with_variable_time(flow, line_counts(matrix).both_ends().sum())
     return flow
@@ -71,7 +73,7 @@ def weight_matrix(size: int, edges: Edges, directed: bool, self_loops: bool) -> 
         size,
         target if directed else np.maximum(source, target),
         source if directed else np.minimum(source, target),
-        np.ones(len(source)) if weight is None else summable(weight),
+        None if weight is None else summable(weight),
     )
 
 
@@ -104,7 +106,7 @@ def _with_variable_time(flow: Flow, link_ends: float) -> Flow:
         links = network.links
         links.value[:] *= np.minimum(time.repeat(np.diff(links.start)), time.take(links.column))
     else:
-        incoming.value[:] *= time.take(incoming.column)
-        faster = arc_flow(incoming, 1.0).network
+        (arcs := InMemory(incoming)).scale(time)
+        faster = arc_flow(arcs, 1.0).network
         flow = flow.having(links=faster.links, surplus=faster.surplus)
     return flow._replace(loops=flow.loops * time)

@@ -1,72 +1,67 @@
-"""The functions that turn a matrix of weights into flow, one for each way of doing so."""
+"""The functions that turn a matrix of weights into flow, one for each way of doing so.
+
+They change the weights that they are given.
+"""
 
 import numpy as np
 
 from hmap_core.flow.network import Flow, FlowModel, FlowNetwork, Jumps, normalised, summable
-from hmap_core.flow.stationary import StepsInMemory, Walk, lingering, pagerank, stationary_rank
-from hmap_core.graph.assembly import symmetrised
-from hmap_core.graph.sparse import Csr, line_counts, line_sums
+from hmap_core.flow.stationary import lingering, pagerank, stationary_rank
+from hmap_core.flow.weights import Walk, Weights
+from hmap_core.graph.sparse import line_counts
 from hmap_core.runtime.elementary import log
 
 
-def undirected_flow(triangle: Csr, model: FlowModel, prior: np.ndarray | float = 0.0) -> Flow:
-    """Compute the flow of a matrix that has each edge once. This overwrites the matrix's values.
+def undirected_flow(edges: Weights, model: FlowModel, prior: np.ndarray | float = 0.0) -> Flow:
+    """Compute the flow on undirected edges.
 
     `prior` is the weight that each node has besides that of its edges.
     """
-    sums, weight, markov_time = line_sums(triangle), triangle.value, model.markov_time
+    sums, markov_time = edges.sums(), model.markov_time
     strength = sums.both_ends() + prior
     total = strength.sum() or 1.0
-    weight *= 2 * markov_time / total
-    network = FlowNetwork(symmetrised(triangle), strength / total, np.zeros(len(strength)))
+    edges.scale(2 * markov_time / total)
+    network = FlowNetwork(edges.links(), strength / total, np.zeros(len(strength)))
     return Flow(network, None, sums.diagonal * (markov_time / total))
 
 
-def measured_flow(incoming: Csr, model: FlowModel) -> Flow:
+def measured_flow(arcs: Weights, model: FlowModel) -> Flow:
     """Take the weights as the flow on the arcs, after scaling them to sum to 1."""
-    normalised(incoming.value)
-    return arc_flow(incoming, model.markov_time)
+    return arc_flow(arcs, model.markov_time, normalise=True)
 
 
-def arc_flow(incoming: Csr, markov_time: float) -> Flow:
-    """Take the values as the flow on the arcs, and scale them in place by the Markov time.
+def arc_flow(arcs: Weights, markov_time: float, normalise: bool = False) -> Flow:
+    """Take the values as the flow on the arcs, and scale them by the Markov time.
 
-    The matrix has a row for each target. A node's visit rate is all that flows into it, which is
-    the paper's equation 6.
+    A node's visit rate is all that flows into it, which is the paper's equation 6.
     """
-    visit, sent, loops = line_sums(incoming)
-    incoming.value[:] *= markov_time
-    surplus = (visit - sent) * markov_time
-    return Flow(FlowNetwork(symmetrised(incoming), visit, surplus), incoming, loops * markov_time)
+    received, sent, loops = arcs.sums()
+    total = (normalise and received.sum()) or 1.0
+    arcs.scale(scale := markov_time / total)
+    incoming, surplus = arcs.arcs(), (received - sent) * scale
+    return Flow(FlowNetwork(arcs.links(), received / total, surplus), incoming, loops * scale)
 
 
-def walk_flow(incoming: Csr, model: FlowModel) -> Flow:
-    """Compute PageRank and take one more step along the arcs, as in the paper's equation 5.
-
-    The matrix has a row for each target, and its values are overwritten.
-    """
-    strength = line_sums(incoming).columns
-    incoming.value[:] /= strength.take(incoming.column)
+def walk_flow(arcs: Weights, model: FlowModel) -> Flow:
+    """Compute PageRank and take one more step along the arcs, as in the paper's equation 5."""
+    strength = arcs.sums().columns
+    arcs.scale(strength, divide=True)
     sends = strength > 0
-    rank, residual = pagerank(
-        StepsInMemory(incoming), sends, sends, _landing(model, strength), model.teleportation
-    )
-    incoming.value[:] *= rank.take(incoming.column)
+    rank, residual = pagerank(arcs, sends, sends, _landing(model, strength), model.teleportation)
+    arcs.scale(rank)
     del strength, sends, rank
-    return measured_flow(incoming, model)._replace(residual=residual)
+    return measured_flow(arcs, model)._replace(residual=residual)
 
 
-def recorded_flow(incoming: Csr, model: FlowModel) -> Flow:
+def recorded_flow(arcs: Weights, model: FlowModel) -> Flow:
     """Compute a flow whose visit rates are PageRank itself, and whose teleportation is coded."""
-    received, strength, _ = line_sums(incoming)
-    incoming.value[:] /= strength.take(incoming.column)
+    received, strength, _ = arcs.sums()
+    arcs.scale(strength, divide=True)
     sends, landing = strength > 0, normalised(_landing(model, received))
-    rank, residual = pagerank(
-        StepsInMemory(incoming), sends, np.ones_like(sends), landing, model.teleportation
-    )
-    incoming.value[:] *= (1 - model.teleportation) * normalised(rank).take(incoming.column)
+    rank, residual = pagerank(arcs, sends, np.ones_like(sends), landing, model.teleportation)
+    arcs.scale((1 - model.teleportation) * normalised(rank))
     jumps = Jumps(rank * np.where(sends, model.teleportation, 1.0), landing)
-    flow = arc_flow(incoming, model.markov_time)._replace(residual=residual)
+    flow = arc_flow(arcs, model.markov_time)._replace(residual=residual)
     return flow.having(visit=rank, jumps=jumps)
 
 
@@ -76,36 +71,31 @@ def _landing(model: FlowModel, by_links: np.ndarray) -> np.ndarray:
     return by_links.copy() if model.teleport_to == "links" else np.ones(len(by_links))
 
 
-def regularized_undirected_flow(triangle: Csr, model: FlowModel) -> Flow:
+def regularized_undirected_flow(edges: Weights, model: FlowModel) -> Flow:
     """Flow on the links and on a Bayesian prior network, which joins every pair of nodes.
 
     The prior's weight from u to v is `prior[u] * landing[v]`, so it is never built as links
     (Smiljanić, Blöcker, Edler and Rosvall 2021).
     """
-    ends = line_sums(triangle).both_ends(), line_counts(triangle).both_ends()
+    ends = edges.sums().both_ends(), line_counts(edges.arcs()).both_ends()
     prior, to_self = _prior(ends, ends, model)
     others = prior.sent - to_self
     sent = prior.sent / (ends[0] + others).sum()
-    flow = undirected_flow(triangle, model, others)
+    flow = undirected_flow(edges, model, others)
     return flow.having(jumps=prior._replace(sent=sent))
 
 
-def regularized_directed_flow(incoming: Csr, model: FlowModel) -> Flow:
-    """Compute a walk whose only jumps are those of the prior.
-
-    The matrix has a row for each target, and its values are overwritten.
-    """
-    sums, counts = line_sums(incoming), line_counts(incoming)
+def regularized_directed_flow(arcs: Weights, model: FlowModel) -> Flow:
+    """Compute a walk whose only jumps are those of the prior."""
+    sums, counts = arcs.sums(), line_counts(arcs.arcs())
     prior, to_self = _prior((sums.columns, counts.columns), (sums.rows, counts.rows), model)
     total = sums.columns + (prior.sent - to_self)
-    incoming.value[:] /= total.take(incoming.column)
+    arcs.scale(total, divide=True)
     nodes, jump = np.arange(len(total), dtype=np.uint32), prior.sent / total
     linger = lingering((sums.diagonal - to_self) / total)
-    rank, residual = stationary_rank(
-        StepsInMemory(incoming), Walk(nodes, prior.landing, jump, linger, 1.0)
-    )
-    incoming.value[:] *= normalised(rank).take(incoming.column)
-    flow = arc_flow(incoming, model.markov_time)._replace(residual=residual)
+    rank, residual = stationary_rank(arcs, Walk(nodes, prior.landing, jump, linger, 1.0))
+    arcs.scale(normalised(rank))
+    flow = arc_flow(arcs, model.markov_time)._replace(residual=residual)
     return flow.having(visit=rank, jumps=prior._replace(sent=rank * jump))
 
 

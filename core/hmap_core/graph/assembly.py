@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from hmap_core.graph.sparse import Csr, Stretch, empty_csr, filled, stretches
-from hmap_core.runtime.crew import even_shares, threads_for, together
-from hmap_core.runtime.jit import kernel, signed, unsigned
+from hmap_core.graph.sparse import Csr, closed_up, empty_csr, rows_of, trimmed
+from hmap_core.runtime.crew import Share, each, part_of, shares_for, threads_for
+from hmap_core.runtime.drivers import driver, empty, zeros
+from hmap_core.runtime.jit import kernel, routine, signed, unsigned
+
+_ONES = np.zeros(0)
 
 
-def from_entries(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:
+def from_entries(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray | None) -> Csr:
     """Build a square matrix with sorted rows, in which repeats are added up and zeros are left out.
 
-    The matrix has its own array of values, but it may share `column` with the caller.
+    Without values, each entry is 1. The matrix has its own array of values, but it may share
+    `column` with the caller.
     """
-    if _in_order(row, column) and value.all():  # The entries come from a canonical CSR matrix.
+    if _in_order(row, column) and (value is None or value.all()):  # As in a canonical CSR matrix.
         start = row.searchsorted(np.arange(size + 1, dtype=np.uint32)).astype(np.uint32)
-        return Csr(start, column, value.copy())
+        return Csr(start, column, np.ones(len(row)) if value is None else value.copy())
     if (column[1:] >= column[:-1]).all():
         matrix = _bucketed(size, row, column, value)
     else:
@@ -32,11 +36,9 @@ def equals_transpose(matrix: Csr) -> bool:
 
 def symmetrised(matrix: Csr) -> Csr:
     """The sum of a matrix with sorted rows and its transpose, without the diagonal."""
-    result = _transposed(matrix, leaving_room=True)
-    room = result.start.copy()
-    return filled(
-        result, stretches(room), lambda rows: _add_off_diagonal(matrix, room, rows, result)
-    )
+    out = empty_csr(len(matrix.start) - 1, 2 * len(matrix.column))
+    _transpose(len(matrix.column), matrix, True, out)
+    return trimmed(out)
 
 
 def _in_order(row: np.ndarray, column: np.ndarray) -> bool:
@@ -48,76 +50,152 @@ def _in_order(row: np.ndarray, column: np.ndarray) -> bool:
 
 def _merged(matrix: Csr) -> Csr:
     """Add up the repeats in a matrix with sorted rows, and drop its zeros."""
-    shares = stretches(matrix.start)
-    found = together(lambda rows: _merge_repeats(matrix, rows, False), shares)
-    if sum(dropped for _, dropped in found) == 0:
+    longest, dropped = _merge(len(matrix.column), matrix, False)
+    if not dropped:
         return matrix
-    if max(longest for longest, _ in found) > 2:
+    if longest > 2:
         # The sum of three or more floats depends on their order, so fix the order.
         order, size = np.argsort(matrix.value), len(matrix.start) - 1
         matrix = _bucketed(size, matrix.column[order], matrix.rows()[order], matrix.value[order])
         matrix = _transposed(matrix)
-    return filled(matrix, shares, lambda rows: _merge_repeats(matrix, rows, True))
+    _merge(len(matrix.column), matrix, True)
+    return trimmed(matrix)
 
 
-def _bucketed(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Csr:
+def _bucketed(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray | None) -> Csr:
     """A stable counting sort of entries into their rows."""
-    out, shares = empty_csr(size, len(row)), even_shares(len(row), threads_for(len(row)))
-    work = list(zip(shares, _cursors([row[it] for it in shares], out.start), strict=True))
-    together(lambda it: _scatter(row[it[0]], column[it[0]], value[it[0]], it[1], out), work)
+    _bucket(
+        len(row), row, column, _ONES if value is None else value, out := empty_csr(size, len(row))
+    )
     return out
 
 
-def _transposed(matrix: Csr, leaving_room: bool = False) -> Csr:
-    """Transpose a matrix, which sorts its rows.
-
-    Each row may begin with room for the same row of the original.
-    """
-    start, shares = matrix.start, stretches(matrix.start)
-    out = empty_csr(len(start) - 1, len(matrix.column) * (1 + leaving_room))
-    if leaving_room:
-        out.start[1:] = np.diff(start)
-    cursors = _cursors([matrix.column[it.offset : start[it.last]] for it in shares], out.start)
-    together(lambda it: _scatter_rows(matrix, *it, out), list(zip(shares, cursors, strict=True)))
+def _transposed(matrix: Csr) -> Csr:
+    """Transpose a matrix, which sorts its rows."""
+    out = empty_csr(len(matrix.start) - 1, len(matrix.column))
+    _transpose(len(matrix.column), matrix, False, out)
     return out
 
 
-def _cursors(shares: list[np.ndarray], start: np.ndarray) -> list[np.ndarray]:
-    """Find where each thread's share of the entries begins in each row of the result.
-
-    `start` comes in with the room to leave before each row's entries, and is turned into the rows'
-    offsets.
-    """
-    cursors = [np.zeros(len(start) - 1, np.uint32) for _ in shares]
-    together(lambda at: _count(shares[at], cursors[at]), range(len(shares)))
-    for count in cursors:
-        start[1:] += count
-    after = np.cumsum(start, out=start)[1:]
-    for count in reversed(cursors):
-        after = np.subtract(after, count, out=count)
-    return cursors
-
-
-@kernel
-def _count(row: np.ndarray, count: np.ndarray) -> None:
-    for entry in range(len(row)):
-        count[row[entry]] += 1
-
-
-@kernel
-def _scatter(
-    row: np.ndarray, column: np.ndarray, value: np.ndarray, cursor: np.ndarray, out: Csr
+@driver
+@routine
+def _bucket(
+    board: np.ndarray, row: np.ndarray, column: np.ndarray, value: np.ndarray, out: Csr
 ) -> None:
-    for entry in range(len(row)):
+    shares, cursors = _cursors(board, row, out.start, out.start[:0])
+    each(board, shares, _scatter, (row, column, value, cursors, out))
+
+
+@driver
+@routine
+def _transpose(board: np.ndarray, matrix: Csr, adding: bool, out: Csr) -> None:
+    """Write a matrix's transpose, or with `adding` the sum of both without the diagonal."""
+    shares, cursors = _cursors(
+        board, matrix.column, out.start, matrix.start[: adding * len(out.start)]
+    )
+    each(board, shares, _scatter_rows, (matrix, cursors, out))
+    if adding:
+        room, shares = _copy(board, out.start)[0], shares_for(board, len(out.column))
+        each(board, shares, _add_off_diagonal, (matrix, room, out))
+        closed_up(out, shares, room)
+
+
+@driver
+@routine
+def _merge(board: np.ndarray, matrix: Csr, write: bool) -> tuple[int, int]:
+    """Find the longest run of unequal values in one cell, and count the repeats and zeros.
+
+    With `write`, each run is also added up in place.
+    """
+    shares, longest, dropped = shares_for(board, len(matrix.column)), 0, 0
+    room, found = _copy(board, matrix.start)[0], empty(board, 2 * shares, np.int64)
+    each(board, shares, _merge_repeats, (matrix, room, write, found))
+    for number in range(shares):
+        longest, dropped = max(longest, found[2 * number]), dropped + found[2 * number + 1]
+    if write:
+        closed_up(matrix, shares, room)
+    return longest, dropped
+
+
+@routine
+def _copy(board: np.ndarray, start: np.ndarray) -> tuple[np.ndarray]:
+    copy = empty(board, len(start), start)
+    for row in range(len(start)):
+        copy[row] = start[row]
+    return (copy,)
+
+
+@routine
+def _cursors(
+    board: np.ndarray, row: np.ndarray, start: np.ndarray, room: np.ndarray
+) -> tuple[int, np.ndarray]:
+    """Fill in the offsets of the rows, and find where each share's entries begin in each row.
+
+    Before its entries, a row has as much room as any offsets `room` give it. Returns the number of
+    shares, and their cursors end to end.
+    """
+    size = len(start) - 1
+    shares = min(threads_for(board, len(row)), 4 + 2 * len(row) // len(start))
+    cursors = zeros(board, shares * size, np.uint32)
+    each(board, shares, _count, (row, cursors, size))
+    each(board, shares, _add_counts, (cursors, start))
+    for r in range(size):
+        start[r + 1] += start[r] + (room[r + 1] - room[r] if len(room) else 0)
+    each(board, shares, _place, (cursors, start))
+    return shares, cursors
+
+
+@routine
+def _add_counts(share: Share, counts: np.ndarray, start: np.ndarray) -> None:
+    size = len(start) - 1
+    first, last = part_of(share, size)
+    for number in range(share.of):
+        count = counts[number * size :]
+        for r in range(first, last):
+            start[unsigned(r + 1)] += count[unsigned(r)]
+
+
+@routine
+def _place(share: Share, counts: np.ndarray, start: np.ndarray) -> None:
+    """Turn the counts into cursors, backwards from the end of each row."""
+    size, after = len(start) - 1, start[1:]
+    first, last = part_of(share, size)
+    for number in range(share.of - 1, -1, -1):
+        count = counts[number * size :]
+        for r in range(first, last):
+            count[unsigned(r)] = after[unsigned(r)] - count[unsigned(r)]
+        after = count
+
+
+@routine
+def _count(share: Share, row: np.ndarray, counts: np.ndarray, size: int) -> None:
+    count = counts[share.number * size :]
+    for entry in range(*part_of(share, len(row))):
+        count[row[unsigned(entry)]] += 1
+
+
+@routine
+def _scatter(
+    share: Share,
+    row: np.ndarray,
+    column: np.ndarray,
+    value: np.ndarray,
+    cursors: np.ndarray,
+    out: Csr,
+) -> None:
+    cursor = cursors[share.number * (len(out.start) - 1) :]
+    for entry in range(*part_of(share, len(row))):
         slot = cursor[row[entry]]
         cursor[row[entry]] = slot + 1
-        out.column[slot], out.value[slot] = column[entry], value[entry]
+        out.column[slot], out.value[slot] = column[entry], value[entry] if len(value) else 1.0
 
 
-@kernel
-def _scatter_rows(matrix: Csr, rows: Stretch, cursor: np.ndarray, out: Csr) -> None:
-    for r in range(rows.first, rows.last):
-        for entry in range(matrix.start[r], matrix.start[r + 1]):
+@routine
+def _scatter_rows(share: Share, matrix: Csr, cursors: np.ndarray, out: Csr) -> None:
+    first, last = part_of(share, len(matrix.column))
+    cursor = cursors[share.number * (len(out.start) - 1) :]
+    for r in range(len(matrix.start) - 1):
+        for entry in range(max(first, matrix.start[r]), min(last, matrix.start[r + 1])):
             column = matrix.column[unsigned(entry)]
             slot = cursor[column]
             cursor[column] = slot + 1
@@ -143,16 +221,14 @@ def _mirrors_itself(matrix: Csr, unmatched: np.ndarray) -> bool:
     return True
 
 
-@kernel
-def _merge_repeats(matrix: Csr, rows: Stretch, write: bool) -> tuple[int, int]:
-    """Count the entries that are repeats or zeros, and find the longest run of unequal values in
-    one cell.
-
-    With `write`, each run is also added up in place.
-    """
-    longest, kept, entry = 0, rows.offset, rows.offset
-    for r in range(rows.first, rows.last):
-        end = matrix.start[r + 1]
+@routine
+def _merge_repeats(
+    share: Share, matrix: Csr, room: np.ndarray, write: bool, found: np.ndarray
+) -> None:
+    first_row, last_row = rows_of(share, room)
+    longest, kept, entry = 0, signed(room[first_row]), signed(room[first_row])
+    for r in range(first_row, last_row):
+        end = room[r + 1]
         while entry < end:
             first, total, equal = entry, 0.0, True
             while entry < end and matrix.column[entry] == matrix.column[first]:
@@ -167,17 +243,18 @@ def _merge_repeats(matrix: Csr, rows: Stretch, write: bool) -> tuple[int, int]:
                 kept += 1
         if write:
             matrix.start[r + 1] = kept
-    return longest, entry - kept
+    found[2 * share.number], found[2 * share.number + 1] = longest, entry - kept
 
 
-@kernel
-def _add_off_diagonal(a: Csr, room: np.ndarray, rows: Stretch, out: Csr) -> None:
+@routine
+def _add_off_diagonal(share: Share, a: Csr, room: np.ndarray, out: Csr) -> None:
     """Merge each row of `a` with the entries that wait at the end of the row's `room`.
 
     The merged entries never overwrite one that is still to be read.
     """
-    size, kept = len(a.start) - 1, rows.offset
-    for r in range(rows.first, rows.last):
+    first, last = rows_of(share, room)
+    size, kept = len(a.start) - 1, signed(room[first])
+    for r in range(first, last):
         i, a_end, b_end = signed(a.start[r]), a.start[r + 1], room[r + 1]
         j = room[r] + (a_end - i)
         while i < a_end or j < b_end:

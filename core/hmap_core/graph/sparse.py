@@ -1,14 +1,13 @@
-"""Matrices in CSR form, their sums, and filling them on several threads."""
+"""Matrices in CSR form, their sums, and sharing their rows among threads."""
 
-from collections.abc import Callable
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.numbering import spans
-from hmap_core.runtime.crew import threads_for, together
-from hmap_core.runtime.jit import kernel, unsigned
+from hmap_core.runtime.crew import Share, fixed_shares, part_of
+from hmap_core.runtime.drivers import empty, shared
+from hmap_core.runtime.jit import helper, routine, signed, unsigned
+from hmap_core.runtime.native import address_of, memmove
 
 
 class Csr(NamedTuple):
@@ -22,13 +21,6 @@ class Csr(NamedTuple):
         """The row of every entry."""
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.uint32), np.diff(self.start))
 
-    def taken(self, rows: np.ndarray) -> "Csr":
-        """Give a matrix of the chosen rows."""
-        counts = np.diff(self.start).take(rows).astype(np.int64)
-        entries = spans(self.start.take(rows).astype(np.int64), counts)
-        start = np.append(0, counts.cumsum()).astype(np.uint32)
-        return Csr(start, self.column.take(entries), self.value.take(entries))
-
 
 def empty_csr(rows: int, entries: int) -> Csr:
     """Room for a matrix, with all its offsets zero."""
@@ -41,34 +33,52 @@ def trimmed(matrix: Csr) -> Csr:
     return Csr(matrix.start, matrix.column[:used], matrix.value[:used])
 
 
-class Stretch(NamedTuple):
-    """The rows from `first` up to `last`, whose entries go from `offset` on."""
-
-    first: int
-    last: int
-    offset: int
+cut_to_size = helper(trimmed)  # This is the same for drivers.
 
 
-def stretches(start: np.ndarray, parts: int | None = None) -> list[Stretch]:
-    """Split rows with these offsets into even stretches, by default one for each thread."""
-    rows, entries = len(start) - 1, int(start[-1])
-    if (parts := parts or threads_for(entries)) == 1:
-        return [Stretch(0, rows, 0)]
-    marks = np.array([entries * part // parts for part in range(1, parts)], start.dtype)
-    bounds = pairwise([0, *start.searchsorted(marks).tolist(), rows])
-    return [Stretch(first, last, int(start[first])) for first, last in bounds if first < last]
+@routine
+def new_csr(board: np.ndarray, rows: int, entries: int) -> Csr:
+    """Give a driver room for a matrix, of which only the first offset is set."""
+    start = empty(board, rows + 1, np.uint32)
+    start[0] = 0
+    return Csr(start, empty(board, entries, np.uint32), empty(board, entries, np.float64))
 
 
-def filled(out: Csr, shares: list[Stretch], fill: Callable[[Stretch], object]) -> Csr:
-    """Let `fill` write each stretch's entries and the ends of its rows, and join the stretches."""
-    together(fill, shares)
-    for first, last, offset in shares[1:]:
-        end, stop = int(out.start[first]), int(out.start[last])
-        if end < offset:  # The stretch before this one has left some of its room unused.
-            for array in out.column, out.value:
-                array[end : end + stop - offset] = array[offset:stop]
-            out.start[first + 1 : last + 1] -= np.uint32(offset - end)
-    return trimmed(out)
+@routine
+def rows_of(share: Share, start: np.ndarray) -> tuple[int, int]:
+    """Give a share's first row and the one after its last. A row counts as one more entry."""
+    first, last = part_of(share, signed(start[-1] - start[0]) + len(start) - 1)
+    return _row_at(start, start[0] + first), _row_at(start, start[0] + last)
+
+
+@routine
+def _row_at(start: np.ndarray, work: int) -> int:
+    low, high = 0, len(start) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if start[middle] + middle < work:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@routine
+def closed_up(matrix: Csr, shares: int, room: np.ndarray) -> int:
+    """Remove the gaps that a step has left between its shares' entries, and count those.
+
+    Each of the shares must have written its `rows_of(share, room)` from their offset in `room` on.
+    """
+    start, column, value = matrix
+    for number in range(1, shares):
+        first, last = rows_of(Share(number, shares, 0), room)
+        new, old = start[first], room[first]
+        if new < old and first < last:
+            memmove(address_of(column, new), address_of(column, old), 4 * (start[last] - old))
+            memmove(address_of(value, new), address_of(value, old), 8 * (start[last] - old))
+            for row in range(first, last):
+                start[unsigned(row + 1)] -= old - new
+    return signed(start[-1])
 
 
 class LineSums(NamedTuple):
@@ -86,9 +96,11 @@ class LineSums(NamedTuple):
 def line_sums(matrix: Csr, counted: np.ndarray | None = None) -> LineSums:
     """The sums of a matrix, by default with every row `counted` in the column sums."""
     size = len(matrix.start) - 1
-    sums = LineSums(np.empty(size), np.zeros(size), np.empty(size))
-    _line_sums(matrix, np.ones(size, bool) if counted is None else counted, sums)
-    return sums
+    shares = fixed_shares(len(matrix.column), size)
+    sums = LineSums(np.empty(size), np.zeros((shares, size)), np.empty(size))
+    counted = np.ones(size, bool) if counted is None else counted
+    _line_sums(len(matrix.column), matrix, counted, sums, shares=shares)
+    return sums._replace(columns=sums.columns[0] if shares == 1 else sums.columns.sum(axis=0))
 
 
 def line_counts(matrix: Csr) -> LineSums:
@@ -99,7 +111,7 @@ def line_counts(matrix: Csr) -> LineSums:
 def row_sums(matrix: Csr) -> np.ndarray:
     """Sum each row. This is quicker than `line_sums`, which sums the columns too."""
     sums = np.empty(len(matrix.start) - 1)
-    together(lambda rows: _row_sums(matrix, rows, sums), stretches(matrix.start))
+    _row_sums(len(matrix.column), matrix, sums)
     return sums
 
 
@@ -108,9 +120,15 @@ def product(matrix: Csr, vector: np.ndarray) -> np.ndarray:
     return row_sums(matrix._replace(value=matrix.value * vector.take(matrix.column)))
 
 
-@kernel
-def _line_sums(matrix: Csr, counted: np.ndarray, sums: LineSums) -> None:
-    for r in range(len(counted)):
+def scale_columns(matrix: Csr, by: np.ndarray, divide: bool = False) -> None:
+    """Multiply or divide each entry, in place, by the number for its column, or by the only one."""
+    _scale_columns(len(matrix.column), matrix, by, divide)
+
+
+@shared
+def _line_sums(share: Share, matrix: Csr, counted: np.ndarray, sums: LineSums) -> None:
+    columns = sums.columns[share.number]
+    for r in range(*rows_of(share, matrix.start)):
         total = diagonal = 0.0
         for entry in range(matrix.start[r], matrix.start[r + 1]):
             column, value = matrix.column[unsigned(entry)], matrix.value[unsigned(entry)]
@@ -118,14 +136,22 @@ def _line_sums(matrix: Csr, counted: np.ndarray, sums: LineSums) -> None:
             if column == r:
                 diagonal += value
             if counted[r]:
-                sums.columns[column] += value
+                columns[column] += value
         sums.rows[r], sums.diagonal[r] = total, diagonal
 
 
-@kernel
-def _row_sums(matrix: Csr, rows: Stretch, sums: np.ndarray) -> None:
-    for r in range(rows.first, rows.last):
+@shared
+def _row_sums(share: Share, matrix: Csr, sums: np.ndarray) -> None:
+    for r in range(*rows_of(share, matrix.start)):
         total = 0.0
         for entry in range(matrix.start[r], matrix.start[r + 1]):
             total += matrix.value[unsigned(entry)]
         sums[r] = total
+
+
+@shared
+def _scale_columns(share: Share, matrix: Csr, by: np.ndarray, divide: bool) -> None:
+    for entry in range(*part_of(share, len(matrix.value))):
+        value = matrix.value[unsigned(entry)]
+        factor = by[matrix.column[unsigned(entry)]] if len(by) > 1 else by[0]
+        matrix.value[unsigned(entry)] = value / factor if divide else value * factor

@@ -1,11 +1,13 @@
-"""What the kernels that read links share: sums of flow by module, and lists of members."""
+"""Summing the flow on a unit's links by the module at their far ends."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hmap_core.graph.sparse import Csr
-from hmap_core.runtime.jit import helper, kernel, prefetch, unsigned
+from hmap_core.runtime.drivers import empty, zeros
+from hmap_core.runtime.jit import helper, routine, unsigned
+from hmap_core.runtime.native import prefetch
 
 
 class Sums(NamedTuple):
@@ -15,33 +17,29 @@ class Sums(NamedTuple):
     touched: np.ndarray
 
 
-class Members(NamedTuple):
-    """A linked list of the units with each label.
-
-    It has each label's `first` unit and each unit's `following` one, or -1.
-    """
-
-    first: np.ndarray
-    following: np.ndarray
-
-
 def new_sums(modules: int) -> Sums:
     """Empty sums over a number of modules."""
     return Sums(np.zeros(modules), np.empty(modules + 1, np.uint32))
 
 
-def members_of(label: np.ndarray, labels: int) -> Members:
-    """The units of each of so many labels."""
-    lists = Members(np.full(labels, -1, np.int32), np.empty(len(label), np.int32))
-    _chain(label, lists)
-    return lists
+@routine
+def sums_for(board: np.ndarray, threads: int, modules: int) -> Sums:
+    """Give a driver empty sums for each of so many threads, end to end."""
+    size = stretch_of(threads, modules)
+    return Sums(zeros(board, size, np.float64), empty(board, size, np.uint32))
 
 
-@kernel
-def _chain(label: np.ndarray, lists: Members) -> None:
-    for unit in range(len(label) - 1, -1, -1):
-        lists.following[unit] = lists.first[label[unit]]
-        lists.first[label[unit]] = unit
+@helper
+def stretch_of(thread: int, modules: int) -> int:
+    """Where a thread's stretch begins. No two threads write to one line of the cache."""
+    return thread * (modules + 16)
+
+
+@helper
+def own_sums(sums: Sums, thread: int, modules: int) -> Sums:
+    """One thread's stretch of `sums_for`."""
+    first = stretch_of(thread, modules)
+    return Sums(sums.flow[first:], sums.touched[first:])
 
 
 @helper

@@ -203,13 +203,15 @@ def ordered_tree(
     for level in reversed(levels):
         np.add.at(flow, parent[level], flow[level])
         np.minimum.at(first, parent[level], first[level])
-    number = np.zeros(size, np.int32)
+    # No two keys of one level are equal, so the quick kind of sort gives one order everywhere.
+    place = np.unique(-flow, return_inverse=True)[1].astype(np.int64) << 32 | first
+    order = np.argsort(place) if rank is None else np.lexsort((place, rank))
+    place[order], number = np.arange(size), np.zeros(size, np.int32)
     parents, count = [np.array([-1], np.int32)], 1
     for level in levels:
         level = level[first[level] < len(home)]
         above = number[parent[level]]
-        ranks = () if rank is None else (rank[level],)
-        order = np.lexsort((first[level], -flow[level], *ranks, above))
+        order = np.argsort(above.astype(np.int64) << 32 | place[level])
         number[level[order]] = np.arange(count, count + len(level))
         parents.append(above[order])
         count += len(level)

@@ -11,20 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.components import connected_pieces
+from hmap_core.graph.contraction import joined_links
 from hmap_core.graph.numbering import by_falling_sum, by_majority, common_parts, distinct_pairs
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.groups.forest import merge_tree
 from hmap_core.groups.former import Former
-from hmap_core.groups.modularity import Graph, alone, from_zero
+from hmap_core.groups.modularity import Graph, from_zero
 from hmap_core.groups.order import Line, best_first
 from hmap_core.groups.resolution import at_resolution
 from hmap_core.groups.sizes import Splitter, joined
 from hmap_core.groups.stretches import fitted
 from hmap_core.groups.suggestions import Scale, in_small_components, suggestions
 from hmap_core.groups.wanted import Wanted
-from hmap_core.search.components import connected_pieces
-from hmap_core.search.units import joined_links
 
 _FAN_OUT = 10  # Each level that is added has modules so many times as large as the one below.
 _SHRINKING = 0.7  # If there are too few groups, the limit on their pieces falls by this factor.
@@ -129,8 +129,8 @@ class Cutter:
                 break
         # Groups take nodes only from their own components, unless their number must come out exact.
         label = from_zero(unsized * (count is None))
-        between = joined_links(links, label, zones := int(label.max()) + 1)
-        zone = connected_pieces(between, alone(zones) * 0).take(label)
+        between = joined_links(links, label, int(label.max()) + 1)
+        zone = connected_pieces(between).take(label)
         return fitted(links, group, self.tree.home, zone, wanted)
 
 

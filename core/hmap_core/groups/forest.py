@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmap_core.graph.contraction import joined_links, renumber, subnetwork
 from hmap_core.graph.sparse import Csr, row_sums
 from hmap_core.graph.tree import Tree
 from hmap_core.groups.modularity import Graph, alone, improved
 from hmap_core.runtime.jit import kernel, signed, unsigned
-from hmap_core.search.units import joined_links, links_within, renumber
 
 # A cluster is a node or, numbered after the nodes, a merge. `gain` is the modularity that undoing
 # it would add, and `band` the step of `merge_tree` that made it.
@@ -62,7 +62,7 @@ def _modular_groups(links: Csr, module: np.ndarray) -> np.ndarray:
     Two units alone share too few links to tell where they belong, but a unit and a whole group
     share enough.
     """
-    links = links_within(links, module.astype(np.int32), module >= 0)
+    links = subnetwork(links, group=module.astype(np.uint32))
     weight, above = row_sums(links), np.maximum(module, 0)
     graph = Graph(links, weight, weight / np.maximum(np.bincount(above, weight), 1e-300)[above])
     label = improved(graph, 1.0, alone(len(module)))
@@ -102,7 +102,7 @@ class Forest:
         clusters are often one with nearly all the flow and a few tiny ones. Returns one of the
         former clusters for each cluster that is left.
         """
-        links = links_within(self.links, group.astype(np.int32), group >= 0)
+        links = subnetwork(self.links, group=group.astype(np.uint32))
         label, rounds = np.arange(len(group), dtype=np.uint32), 0
         while len(links.column):
             size, rounds = len(self._clusters.weight), rounds + 1

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import by_majority, common_parts
 from hmap_core.graph.sparse import Csr
 from hmap_core.graph.tree import Tree
 from hmap_core.groups.modularity import from_zero
-from hmap_core.search.components import connected_pieces
 
 
 class Former(NamedTuple):

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hmap_core.graph.contraction import joined_links, renumber
 from hmap_core.graph.sparse import Csr
 from hmap_core.graph.sums import Sums, gather, new_sums
 from hmap_core.runtime.jit import helper, kernel, signed, unsigned
-from hmap_core.search.units import joined_links, renumber
 
 _PASSES = 10
 # A move must gain this share of the unit's weight, so that rounding cannot move a unit to and fro.

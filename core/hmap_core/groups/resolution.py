@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import flow_from_arcs
+from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import common_parts
 from hmap_core.graph.sparse import Csr, line_sums, row_sums
 from hmap_core.groups.modularity import Graph, alone, from_zero, improved
-from hmap_core.search.components import connected_pieces
 
 _Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hmap_core.graph.contraction import joined_links, renumber, subnetwork
 from hmap_core.graph.numbering import common_parts
 from hmap_core.graph.sparse import Csr
 from hmap_core.graph.sums import Sums, gather, new_sums
@@ -10,7 +11,6 @@ from hmap_core.groups.forest import merge_tree
 from hmap_core.groups.modularity import alone, from_zero
 from hmap_core.groups.order import Line, cluster_sizes
 from hmap_core.runtime.jit import kernel, signed
-from hmap_core.search.units import joined_links, renumber
 
 _RANKED = 3  # Lone nodes are packed by so many of their neighbours.
 
@@ -127,7 +127,7 @@ def _first_neighbours(links: Csr, nodes: np.ndarray, family: np.ndarray) -> list
 
     Those of its own family come first, then those with the heavier link and the higher degree.
     """
-    rows, degree = links.taken(nodes), np.diff(links.start).astype(np.int64)
+    rows, degree = subnetwork(links, nodes.astype(np.uint32)), np.diff(links.start).astype(np.int64)
     owner, other, start = rows.rows(), rows.column, rows.start.astype(np.int64)
     is_foreign = family[other] != family[nodes[owner]]
     ranked = other[np.lexsort((other, -degree[other], -rows.value, is_foreign, owner))]

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import by_falling_sum, distinct_pairs, largest_of_each
 from hmap_core.graph.sparse import Csr, row_sums
 from hmap_core.groups.modularity import Graph, alone, from_zero, moved
 from hmap_core.groups.plateaus import entropy_of, plateaus
 from hmap_core.runtime.elementary import LN2, log
-from hmap_core.search.components import connected_pieces
 
 _MOST_SCALES = 4
 _HEAVY = 1 / 32  # A module with more of the flow may hold several groups, so its nodes move freely.
@@ -142,7 +142,7 @@ class _Nodes:
             stray, other, pair = distinct_pairs(source[reaches], group[target[reaches]])
             best = largest_of_each(stray, np.bincount(pair, flow[reaches]))
             group[stray[best]] = other[best]
-        apart = len(own) + connected_pieces(graph.links, np.zeros(len(own), np.uint32))
+        apart = len(own) + connected_pieces(graph.links)
         return from_zero(np.where(group < 0, apart, group).take(piece))
 
 
@@ -262,7 +262,7 @@ def _evened(links: Csr) -> Csr:
 
 def in_small_components(links: Csr, weight: np.ndarray) -> np.ndarray:
     """Mark the nodes that a suggestion pools."""
-    component = connected_pieces(links, np.zeros(len(weight), np.uint32))
+    component = connected_pieces(links)
     size = np.bincount(component)
     limit = min(size.max(initial=0) / _SMALLER, max(_FEW_NODES, _SMALL_SHARE * len(weight)))
     return (size.take(component) < limit) | (weight == 0)

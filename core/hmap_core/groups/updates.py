@@ -3,6 +3,7 @@
 import numpy as np
 
 from hmap_core.flow.codelength import score
+from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import common_parts
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import ordered_tree
@@ -12,7 +13,6 @@ from hmap_core.groups.modularity import Graph, alone, from_zero, moved
 from hmap_core.groups.sizes import Splitter
 from hmap_core.groups.suggestions import tidied
 from hmap_core.groups.wanted import Wanted
-from hmap_core.search.components import connected_pieces
 
 # New groups replace the old ones if they have so much more modularity, or so many fewer bits.
 _MORE_MODULARITY, _FEWER_BITS = 0.01, 0.001

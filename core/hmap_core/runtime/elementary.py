@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.runtime.jit import helper, kernel, signed
+from hmap_core.runtime.crew import Share, part_of
+from hmap_core.runtime.drivers import shared
+from hmap_core.runtime.jit import helper, signed
 
 LN2 = 0.6931471805599453
 # Two parts of ln 2. The first is short enough for its product with any exponent to be exact.
@@ -50,7 +52,7 @@ def expm1(x: float) -> float:
 def plogp_each(rates: np.ndarray) -> np.ndarray:
     """x log2 x of each rate, and 0 for one that is 0 or less."""
     terms = np.array(rates, np.float64)
-    _replace_by_plogp(terms)
+    _replace_by_plogp(2 * len(terms), terms)
     return terms
 
 
@@ -74,13 +76,15 @@ def _log_near_one(x: Any) -> Any:
 _compiled_log_near_one = helper(_log_near_one)
 
 
-@kernel
-def _replace_by_plogp(rates: np.ndarray) -> None:
+@shared
+def _replace_by_plogp(share: Share, rates: np.ndarray) -> None:
     """Replace each rate x by x log2 x.
 
-    This is a kernel because every trial scores its tree, and `log` would pass thirty times over the
+    This is compiled because every trial scores its tree, and `log` would pass thirty times over the
     array.
     """
+    first, last = part_of(share, len(rates))
+    rates = rates[first:last]
     for at in range(len(rates)):
         rate = rates[at]
         bits = np.float64(rate).view(np.int64)

@@ -8,11 +8,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils, event
-from numba.extending import intrinsic, overload
+from numba.core import event
+from numba.core.types import unliteral
+from numba.extending import overload
 
 from hmap_core.runtime.compiling import compiling_starts
+from hmap_core.runtime.linking import FOR_KERNELS, FOR_ROUTINES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,10 +24,9 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 _CHECKS_BOUNDS = vars(numba.config)["BOUNDSCHECK"]
 _njit: Any = numba.njit
-_intrinsic: Any = intrinsic
 
-# Casts for kernels. An unsigned index spares numba's check for a negative one, and a signed
-# constant keeps it from compiling a helper a second time for that one value.
+# Casts for kernels. An unsigned index spares numba's check for a negative one. In compiled code,
+# never use `:=`, whose value numba loses.
 unsigned: Any = np.uint32
 signed: Any = np.int64
 
@@ -48,7 +48,7 @@ def kernel(function: F) -> F:
     # a change to a helper in any other file start afresh too. Nor does numba's cache tell code
     # that checks its indices, under NUMBA_BOUNDSCHECK=1, from code that does not.
     function.__qualname__ += f"_{DIGEST}{'_checked' if _CHECKS_BOUNDS else ''}"
-    compiled = _njit(nogil=True, **_OPTIONS)(function)
+    compiled = _njit(nogil=True, pipeline_class=FOR_KERNELS, **_OPTIONS)(function)
     # If no folder is writable, or numba's private classes have changed, every process compiles.
     with suppress(Exception):
         from hmap_core.runtime.kernel_cache import KernelCache
@@ -66,9 +66,35 @@ def cache_folders() -> list[str | None]:
     return list(dict.fromkeys(it.stats.cache_path for it in _KERNELS))
 
 
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": FOR_ROUTINES}
+_INLINED: Any = {**_INNER, "forceinline": True}
+
+
+def routine(function: F, **options: Any) -> F:
+    """Compile a function that only compiled code calls."""
+    compiled = _njit(**_INNER, **options)(function)
+    # numba would compile the function anew for each constant that it is given.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template(tuple(map(unliteral, kinds)), named)
+    return cast(F, compiled)
+
+
 def helper(function: F) -> F:
-    """Compile a function that only kernels call, to be inlined into them."""
-    return cast(F, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Compile a small `routine`, to be inlined into its callers."""
+    return routine(function, forceinline=True)
+
+
+def routine_unless_none(function: F) -> F:
+    """Compile a `routine` that gives None if its first argument is None."""
+    compiled = routine(function)
+
+    @overload(function, jit_options=_INLINED, strict=False)
+    def by_type(*given: Any) -> Any:
+        if given[0] == numba.types.none:
+            return lambda *given: None
+        return lambda *given: compiled(*given)
+
+    return function
 
 
 def helper_for_field(field: str) -> Callable[[F], F]:
@@ -81,45 +107,13 @@ def helper_for_field(field: str) -> Callable[[F], F]:
         return value
 
     def register(function: F) -> F:
-        options: Any = {"forceinline": True, **_OPTIONS}
-
-        @overload(function, jit_options=options, strict=False)
+        @overload(function, jit_options=_INLINED, strict=False)
         def by_type(value: Any, unit: Any, module: Any) -> Any:
             return function if field in unit.fields else unchanged
 
         return function
 
     return register
-
-
-@_intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Ask the processor to load an element of a contiguous array into its cache.
-
-    Any index is harmless.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        offset = context.cast(builder, arguments[1], index, numba.intp)
-        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        # The flags mean: for reading, keep it in every cache, and it is data.
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
-
-    return numba.void(array, index), generate
-
-
-@_intrinsic
-def fresh_first(_: Any, array: Any) -> Any:
-    """Read an array's first element anew from memory, since another thread may have written it."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        return builder.load_atomic(data, "monotonic", array.dtype.bitwidth // 8)
-
-    return array.dtype(array), generate
 
 
 class _Compiling(event.Listener):

@@ -49,10 +49,10 @@ def stop_check(
     return check
 
 
-def run_here(threads: int, work: Work, finished: Finished) -> None:
-    """The runner that runs so many tasks at a time in this process."""
+def run_here(workers: int, work: Work, finished: Finished) -> None:
+    """The runner that runs the tasks on so many threads of this process."""
     stop = threading.Event()
-    report_all(in_threads(partial(work.run, stop=stop), range(work.tasks), threads, stop), finished)
+    report_all(each(partial(work.run, stop=stop), range(work.tasks), workers, stop), finished)
 
 
 def report_all(results: Generator[tuple[int, Any], None, None], finished: Finished) -> None:
@@ -62,45 +62,30 @@ def report_all(results: Generator[tuple[int, Any], None, None], finished: Finish
             finished(index, result.codelength, result)
 
 
-def in_threads(
-    task: Callable[[int], T], numbers: Iterable[int], threads: int, stop: threading.Event
-) -> Generator[tuple[int, T], None, None]:
-    """Do what `on_pool` does, on so many threads.
-
-    With one thread, the tasks run on the caller's own.
-
-    The pool lives only for this call, so a fork inherits none. After an error or Ctrl-C, the tasks
-    that still run are left to end by themselves.
-    """
-    if threads == 1:
-        yield from ((number, task(number)) for number in numbers)
-        return
-    pool, all_ended = ThreadPoolExecutor(threads, "hmap"), False
-    try:
-        yield from on_pool(pool, lambda number, _: task(number), numbers, threads, stop)
-        all_ended = True
-    finally:
-        pool.shutdown(wait=all_ended)
-
-
-def on_pool(
-    pool: Executor,
-    task: Callable[..., T],
+def each(
+    task: Callable[[int], T],
     numbers: Iterable[int],
     at_once: int,
     stop: threading.Event | None,
+    pool: Executor | None = None,
 ) -> Generator[tuple[int, T], None, None]:
-    """Yield each number with the result of `task(number, stop)`, in the order in which they end.
+    """Yield each number with the result of its task, in the order in which they end.
 
-    Closing the generator ends the remaining tasks.
+    So many run at once, on the `pool` or else on threads that live only for this call, so that a
+    fork inherits none. One at a time, they run on the caller's own thread. Closing the generator
+    cancels the tasks that wait, and sets `stop` for those that run.
     """
+    if pool is None and at_once == 1:
+        yield from ((number, task(number)) for number in numbers)
+        return
+    workers = pool or ThreadPoolExecutor(at_once, "hmap")
     waiting = iter(numbers)
     pending: dict[Future[T], int] = {}
     done: SimpleQueue[Future[T]] = SimpleQueue()
     try:
         while True:
             for number in islice(waiting, at_once - len(pending)):
-                pending[future := pool.submit(task, number, stop)] = number
+                pending[future := workers.submit(task, number)] = number
                 future.add_done_callback(done.put)
             if not pending:
                 return
@@ -114,3 +99,5 @@ def on_pool(
             future.cancel()
         if stop is not None:
             stop.set()
+        if pool is None:
+            workers.shutdown(wait=not pending)

@@ -1,62 +1,79 @@
-"""Finding the best moves of many units while none of them moves, which threads can share.
+"""Batches of units that all weigh their moves while none of them moves, which threads can share.
 
 A unit's wish is the module to which it would move.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.runtime.crew import threads_for, together
+from hmap_core.graph.sparse import rows_of
+from hmap_core.runtime.crew import Share, shares_for
+from hmap_core.runtime.drivers import empty
+from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.search import tuning
-from hmap_core.search.queue import Queue, new_queue
-from hmap_core.search.state import Run
-from hmap_core.search.units import Units
+from hmap_core.search.queue import HEAD, TAIL, Queue
 
-# A kernel that gets this empty array for the wishes makes the moves instead of noting them.
-MOVE_AT_ONCE = np.zeros(0, np.uint32)
-
-Weigher = Callable[[Queue], object]  # A weigher notes the wishes of a queue's units, in one thread.
+_LINE = 16  # So many integers apart, two shares never write to one line of the cache.
 
 
-def in_batches(run: Run, units: Units) -> bool:
-    """Whether a pass over these units goes by batches. That never depends on the threads."""
-    return run.is_shared and len(units.links.column) >= tuning.BATCHED_LINKS
+class Batch(NamedTuple):
+    """Some `units` in the order of their visits, of which only those that are `awake` are visited.
 
-
-def work_so_far(units: Units, queue: Queue) -> np.ndarray:
-    """Give the running total of the work of visiting a new queue's units."""
-    return np.cumsum(np.diff(units.links.start).take(queue.units()) + np.int64(tuning.UNIT_WORK))
-
-
-def even_stretches(work: np.ndarray, count: int) -> list[tuple[int, int]]:
-    """The first and last places of so many stretches of about equal work, given the work so far."""
-    marks = np.arange(count + 1, dtype=np.int64) * (int(work[-1]) if len(work) else 0) // count
-    return list(pairwise(work.searchsorted(marks, "right").tolist()))
-
-
-def weighed_batches(
-    run: Run, units: Units, active: np.ndarray | None, weigher: Callable[[int], Weigher]
-) -> Iterator[list[np.ndarray]]:
-    """Make one pass over the active units.
-
-    Each batch is yielded, as the threads' shares, once its wishes are known.
-
-    `weigher` gives the weigher for a share's number. That weigher's scratch memory may serve every
-    batch.
+    `work` has the work before each unit, and that after the last. Each share lists the units that
+    it visits in its own stretch of the `ring`, whose ends it keeps in `ends`.
     """
-    queue, threads = new_queue(run, units, active), threads_for(len(units.links.column))
-    work = work_so_far(units, queue)
-    total = int(work[-1]) if len(work) else 0
-    count = max(min(total // tuning.LEAST_BATCH, tuning.BATCHES), total // tuning.LARGEST_BATCH, 1)
-    order, shares = queue.units(), even_stretches(work, count * threads)
 
-    def weigh(first: int, share: int) -> None:
-        weigher(share)(queue.stretch(*shares[first + share]))
+    units: np.ndarray
+    work: np.ndarray
+    awake: np.ndarray
+    wish: np.ndarray
+    ring: np.ndarray
+    ends: np.ndarray
+    shares: int
 
-    for first in range(0, len(shares), threads):
-        run.check()
-        together(partial(weigh, first), range(threads))
-        yield [order[begin:end] for begin, end in shares[first : first + threads]]
+
+@routine
+def whole_pass(board: np.ndarray, start: np.ndarray, order: np.ndarray, home: np.ndarray) -> Batch:
+    """Make one batch of some units, given the offsets of all the units' links. All are awake."""
+    work, ring = empty(board, len(order) + 1, np.int64), empty(board, len(order), order)
+    work[0] = 0
+    for place in range(len(order)):
+        unit = ring[place] = order[place]
+        work[place + 1] = work[place] + (start[unit + 1] - start[unit]) + tuning.UNIT_WORK
+    awake, wish = empty(board, len(home), np.bool_), empty(board, len(home), home)
+    for unit in range(len(home)):
+        awake[unit], wish[unit] = True, home[unit]
+    shares = shares_for(board, work[-1])
+    return Batch(order, work, awake, wish, ring, empty(board, _LINE * shares, work), shares)
+
+
+@routine
+def batch_of(board: np.ndarray, whole: Batch, number: int, count: int) -> Batch:
+    """Give one of so many batches of about equal work."""
+    units, work, awake, wish, ring, ends, _ = whole
+    first, last = rows_of(Share(number, count, 0), work)
+    shares = shares_for(board, work[last] - work[first])
+    return Batch(units[first:last], work[first : last + 1], awake, wish, ring[first:], ends, shares)
+
+
+@helper
+def own_queue(share: Share, batch: Batch, any_floats: np.ndarray) -> Queue:
+    """Queue those of a share's units that are awake, and put them to sleep.
+
+    Nothing is ever added to this queue, so it has no `patience`.
+    """
+    first, last = rows_of(share, batch.work)
+    ends, tail = batch.ends[at_share(share.number) :], first
+    for place in range(first, last):
+        unit = batch.ring[unsigned(tail)] = batch.units[place]
+        tail += batch.awake[unit]
+        batch.awake[unit] = False
+    ends[HEAD], ends[TAIL] = first, tail
+    return Queue(batch.ring[:last], ends, any_floats[:0], 0.0)
+
+
+@helper
+def at_share(number: int) -> int:
+    """The place of a share's ends in `Batch.ends`."""
+    return _LINE * number

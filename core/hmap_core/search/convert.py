@@ -6,12 +6,14 @@ import numpy as np
 
 from hmap_core.flow.codelength import Scored, one_level_codelength, score, separate_codelength
 from hmap_core.flow.network import FlowNetwork, Jumps
-from hmap_core.graph.sparse import row_sums
+from hmap_core.graph.sparse import Csr, rows_of
 from hmap_core.graph.tree import Tree, ordered_tree
+from hmap_core.runtime.crew import Share
+from hmap_core.runtime.drivers import shared
+from hmap_core.runtime.jit import unsigned
 from hmap_core.search import tuning
 from hmap_core.search.components import is_jumping
-from hmap_core.search.cost import JUMPING_MODULE, MODULE, update_costs
-from hmap_core.search.prune import tidy
+from hmap_core.search.cost import JUMPING_MODULE, MODULE, update_cost, update_costs
 from hmap_core.search.state import Run, SearchTree
 from hmap_core.search.tags import shares_node, tags_of
 from hmap_core.search.units import Units
@@ -25,16 +27,26 @@ NO_GAIN = 1e-11  # Modules must save more bits than rounding does.
 
 def node_units(network: FlowNetwork) -> Units:
     """Make a unit of every node."""
-    boundary, jumps = row_sums(network.links), network.jumps
-    rows = _new_rows(len(boundary), jumps)
-    rows["enter"], rows["exit"] = (boundary + network.surplus) / 2, (boundary - network.surplus) / 2
+    rows, jumps = _new_rows(len(network.visit), network.jumps), network.jumps
     if jumps is not None:
-        entering, leaving = jumps.crossing(jumps.sent.sum(), 1.0)
-        rows["enter"] += entering
-        rows["exit"] += leaving
-    rows["use"], rows["size"] = network.visit, 1
-    update_costs(rows)
+        rows["enter"], rows["exit"] = jumps.crossing(jumps.sent.sum(), 1.0)
+    work = len(network.links.column) + len(rows)
+    _add_node_flows(work, network.links, network.visit, network.surplus, rows)
     return Units(network.links, rows, tags_of(network))
+
+
+@shared
+def _add_node_flows(
+    share: Share, links: Csr, visit: np.ndarray, surplus: np.ndarray, rows: np.ndarray
+) -> None:
+    for node in range(*rows_of(share, links.start)):
+        row, boundary = rows[node], 0.0
+        for entry in range(links.start[node], links.start[node + 1]):
+            boundary += links.value[unsigned(entry)]
+        row.enter += (boundary + surplus[node]) / 2
+        row.exit += (boundary - surplus[node]) / 2
+        row.use, row.size = visit[node], 1
+        update_cost(row)
 
 
 def _new_rows(size: int, jumps: Jumps | None) -> np.ndarray:
@@ -63,7 +75,7 @@ def state_of_tree(
     state = SearchTree(
         run, units, scored.tree.home.astype(np.uint32), module_table(network, scored)
     )
-    tidy(state)
+    state.tidy()
     return state
 
 

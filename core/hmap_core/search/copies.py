@@ -16,14 +16,19 @@ _TIE = 1e-9
 
 
 def repeated(units: Units, copies: int) -> Units:
-    """So many copies of the units, which share no link and no tag."""
+    """So many copies of the units, which share no link and no tag.
+
+    The `parent` of each unit, which must be 0, becomes the number of its copy.
+    """
     if copies == 1:
         return units
     links, rows, tags = units
     tags = tags and tags._replace(
         flows=_repeated(tags.flows, tags.kinds, copies), kinds=tags.kinds * copies
     )
-    return Units(_repeated(links, len(rows), copies), joined(*[rows] * copies), tags)
+    many = joined(*[rows] * copies)
+    many["parent"] = np.arange(copies, dtype=np.int32).repeat(len(rows))
+    return Units(_repeated(links, len(rows), copies), many, tags)
 
 
 def shortest(state: SearchTree, units: Units) -> tuple[SearchTree, int]:

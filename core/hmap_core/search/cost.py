@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from hmap_core.runtime.crew import Share, part_of
+from hmap_core.runtime.drivers import shared
 from hmap_core.runtime.elementary import LN2, log
-from hmap_core.runtime.jit import helper, kernel, signed, unsigned
+from hmap_core.runtime.jit import helper, signed, unsigned
 from hmap_core.search.jumps import JUMP_FIELDS, shift_jumps
 
 # One row per module, so that a move reads one place in memory. `use` sums the visit rates of a
@@ -80,10 +82,14 @@ def update_cost(module: Any) -> None:
     module.cost = cost if module.size > 0 else 0.0
 
 
-@kernel
 def update_costs(modules: np.ndarray) -> None:
     """Bring the stored cost of every module in a table up to date."""
-    for m in range(len(modules)):
+    _update_costs(2 * len(modules), modules)
+
+
+@shared
+def _update_costs(share: Share, modules: np.ndarray) -> None:
+    for m in range(*part_of(share, len(modules))):
         update_cost(modules[m])
 
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmap_core.graph.sparse import Csr
-from hmap_core.graph.sums import Sums
-from hmap_core.runtime.jit import helper, kernel, signed, unsigned
+from hmap_core.graph.sums import Sums, stretch_of
+from hmap_core.runtime.drivers import empty, zeros
+from hmap_core.runtime.jit import helper, routine_unless_none, signed, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.cost import plogp
-from hmap_core.search.tags import Tags
 
 # A module's share of a tag has the module's flow at the tag, and the number of its units that have
 # the tag.
@@ -43,28 +43,37 @@ class Holders(NamedTuple):
     saving: np.ndarray
 
 
-def holders_of(tags: Tags | None, home: np.ndarray, modules: int) -> Holders | None:
-    """The holders of the units' tags, among so many modules."""
-    if tags is None:
-        return None
-    start = np.append(0, np.bincount(tags.flows.column, minlength=tags.kinds).cumsum())
-    entries = len(tags.flows.column)
-    table = start, start.copy(), np.empty(entries, _SHARE), np.full(2 * entries, _FREE, np.int32)
-    holders = Holders(tags.flows, tags.are_labels, *table, np.zeros(modules), np.zeros(modules))
-    _fill(holders, home)
+@routine_unless_none
+def holders_of(
+    tags: Any, board: np.ndarray, home: np.ndarray, modules: int, threads: int, ignored: bool
+) -> Any:
+    """Give the holders of the units' tags among so many modules, with a `saving` for each thread.
+
+    If the tags are `ignored`, no unit seems to have any.
+    """
+    offsets, column, value = tags.flows
+    flows = Csr(zeros(board, len(offsets), offsets) if ignored else offsets, column, value)
+    start, end = zeros(board, tags.kinds + 1, np.int64), empty(board, tags.kinds, np.int64)
+    shares, slots = empty(board, len(column), _SHARE), empty(board, 2 * len(column), np.int32)
+    for entry in range(len(column)):
+        start[column[entry] + 1] += 1
+        slots[2 * entry] = slots[2 * entry + 1] = _FREE
+    for tag in range(tags.kinds):
+        start[tag + 1], end[tag] = start[tag + 1] + start[tag], start[tag]
+    total, saved = zeros(board, modules, value), zeros(board, stretch_of(threads, modules), value)
+    holders = Holders(flows, tags.are_labels, start, end, shares, slots, total, saved)
+    for unit in range(len(home)):
+        for entry in range(flows.start[unit], flows.start[unit + 1]):
+            _add(holders, unsigned(entry), home[unit])
     return holders
 
 
-def for_thread(holders: Holders | None) -> Holders | None:
-    """The same holders, with a `saving` of their own."""
-    return holders and holders._replace(saving=np.zeros(len(holders.saving)))
-
-
-@kernel
-def _fill(holders: Holders, home: np.ndarray) -> None:
-    for unit in range(len(home)):
-        for entry in range(holders.tags.start[unit], holders.tags.start[unit + 1]):
-            _add(holders, unsigned(entry), home[unit])
+@routine_unless_none
+def own_holders(holders: Any, thread: int) -> Any:
+    """Give the same holders with one thread's `saving`."""
+    tags, are_labels, start, end, shares, slots, total, saved = holders
+    own = saved[stretch_of(thread, len(total)) :]
+    return Holders(tags, are_labels, start, end, shares, slots, total, own)
 
 
 @helper

@@ -13,6 +13,12 @@ JUMP_FIELDS = [("sent", "f8"), ("landing", "f8")]
 
 
 @helper_for_field("sent")
+def has_jumps(otherwise: bool, unit: Any, module: Any) -> bool:
+    """Whether the rows have jumps, if `otherwise` is False."""
+    return True
+
+
+@helper_for_field("sent")
 def with_jumps(flow: float, unit: Any, module: Any) -> float:
     """Add the jumps to the link flow between a unit and a module that does not hold it."""
     return flow + unit.sent * module.landing + module.sent * unit.landing

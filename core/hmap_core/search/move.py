@@ -4,28 +4,29 @@ A move changes only the modules on the two paths up to the common ancestor of th
 the new. A unit joins a module either loose, or wrapped in a new module of its own.
 """
 
-from collections import deque
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.sums import Sums, gather, new_sums
-from hmap_core.runtime.jit import helper, kernel, signed, unsigned
-from hmap_core.search.batches import MOVE_AT_ONCE, Weigher, in_batches, weighed_batches
+from hmap_core.graph.sums import Sums, gather, stretch_of, sums_for
+from hmap_core.runtime.crew import Share, each, threads_for
+from hmap_core.runtime.drivers import empty, mark, release_since, zeros
+from hmap_core.runtime.jit import helper, routine, signed, unsigned
+from hmap_core.runtime.native import address_of, memset
+from hmap_core.search import tuning
+from hmap_core.search.batches import Batch, batch_of, own_queue, whole_pass
 from hmap_core.search.cost import (
     LEAST_GAIN,
     depth_of,
-    joined,
     module_cost,
     shift,
     update_cost,
 )
 from hmap_core.search.holders import (
     Holders,
-    for_thread,
     holders_of,
     move_tags,
+    own_holders,
     pull,
     saves_more_elsewhere,
     saving,
@@ -33,10 +34,20 @@ from hmap_core.search.holders import (
 )
 from hmap_core.search.jumps import with_jumps, with_own_jumps
 from hmap_core.search.prune import tidy
-from hmap_core.search.queue import Queue, is_empty, look_ahead, take, visits, wake_neighbours
-from hmap_core.search.state import SearchTree
-from hmap_core.search.tuning import Haste
+from hmap_core.search.queue import (
+    HEAD,
+    TAIL,
+    Queue,
+    is_empty,
+    is_over,
+    look_ahead,
+    new_queue,
+    next_visits,
+    take,
+    wake_neighbours,
+)
 from hmap_core.search.units import Units
+from hmap_core.search.view import View, count_work, room_of
 
 # There is a row for each module on the path from the unit up to the root. It has the unit's link
 # flow with that module. It also has what the unit's leaving would do to the cost of the modules
@@ -53,7 +64,8 @@ class _Rules(NamedTuple):
     dissolve: bool
     price: float
     inertia: float
-    haste: Haste
+    of_best: float
+    of_home: float
     closed: np.ndarray  # Which modules take no units. It is empty if all do.
 
 
@@ -74,55 +86,106 @@ class _Scratch(NamedTuple):
     steps: np.ndarray
 
 
-def move_units(state: SearchTree) -> float:
-    """The paper's single-node movements, for whatever the units are. Returns the change in bits."""
-    change = make_moves(state)
-    tidy(state)
-    return change
+@routine
+def move_units(view: View) -> None:
+    """The paper's single-node movements, for whatever the units are."""
+    make_moves(view)
+    tidy(view, view.active[:0])
 
 
-def make_moves(state: SearchTree) -> float:
+@routine
+def make_moves(view: View) -> None:
     """Move units as `move_units` does, but let all modules keep their numbers.
 
     New modules come after them.
     """
-    run, units, home = state.run, state.units, state.home
-    modules = joined(state.modules, np.zeros(len(home) // 4 + 16, state.modules.dtype))
-    size, active, closed = len(modules), state.active, np.zeros(0, bool)
-    if (frozen := state.frozen) is not None:
-        active = ~frozen if active is None else active & ~frozen
-        closed = (np.bincount(home, frozen, size) > 0) & (np.bincount(home, ~frozen, size) == 0)
+    board, given, units, home, since = (
+        view.board,
+        view.rules,
+        view.units,
+        view.home,
+        mark(view.board),
+    )
+    size, links = given.used + len(home) // 4 + 16, units.links
+    modules, (active, closed) = view.modules[:size], _free_to_move(view, size)
+    memset(address_of(modules, given.used), 0, (size - given.used) * modules.itemsize)
+    depth, price = room_of(view), given.price
     rules = _Rules(
-        state.room, run.settings.dissolve, run.price, run.inertia, run.effort.haste, closed
+        depth, given.dissolve, price, given.inertia, given.of_best, given.of_home, closed
     )
-    holders, used, predicted = holders_of(units.tags, home, size), len(state.modules), 0.0
-    if in_batches(run, units) and units.rows["size"].max() == 1:
-        # Few nodes move. Threads find out which would, and only those are then visited in turn.
-        wish = home.copy()
-
-        @cache
-        def weigher(_: int) -> Weigher:
-            rest = len(home), wish, _new_scratch(size), for_thread(holders)
-            return lambda queue: _tree_moves(units, home, modules, used, rules, queue, *rest)
-
-        deque(weighed_batches(run, units, active, weigher), 0)
-        active = wish != home
-    scratch = _new_scratch(size)
-    for queue, count in visits(run, units, active):
-        if frozen is not None:
-            queue.patience[frozen] = np.inf  # No neighbour's move brings these into the queue.
+    in_batches = len(links.column) >= given.batched
+    threads = (
+        threads_for(board, len(links.column) + tuning.UNIT_WORK * len(home)) if in_batches else 1
+    )
+    holders = holders_of(units.tags, board, home, size, threads, False)
+    flow, touched = sums_for(board, threads, size)
+    step_of, steps = zeros(board, len(flow), np.int32), empty(board, len(flow), _STEP)
+    scratch = _Scratch(flow, touched, empty(board, len(flow), flow), step_of, steps)
+    if in_batches:
+        active = _wanting_to_move(view, modules, active, rules, scratch, holders)[0]
+    queue = new_queue(board, given, links.start, units.rows, active)
+    for u in range(len(view.frozen)):
+        if view.frozen[u]:
+            queue.patience[u] = np.inf  # No neighbour's move brings this unit into the queue.
+    while not is_over(queue):
+        visits = next_visits(given, queue, links)
         used, bits = _tree_moves(
-            units, home, modules, used, rules, queue, count, MOVE_AT_ONCE, scratch, holders
+            units, home, modules, given.used, rules, queue, visits, home[:0], scratch, holders
         )
-        predicted += bits
-    state.modules = modules[:used]
-    return predicted
+        given.used, given.change = used, given.change + bits
+    release_since(board, since)
 
 
-def _new_scratch(size: int) -> _Scratch:
-    return _Scratch(
-        *new_sums(size), np.empty(size), np.zeros(size, np.int32), np.empty(size, _STEP)
-    )
+@routine
+def _free_to_move(view: View, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Give the active units that are not frozen, and the modules that have only frozen ones."""
+    frozen, home = view.frozen, view.home
+    if not len(frozen):
+        return view.active, frozen
+    active, closed = empty(view.board, len(home), frozen), zeros(view.board, size, frozen)
+    for u in range(len(home)):
+        active[u] = not frozen[u] and (not len(view.active) or view.active[u])
+        closed[home[u]] = True
+    for u in range(len(home)):
+        closed[home[u]] &= frozen[u]
+    return active, closed
+
+
+@routine
+def _wanting_to_move(
+    view: View,
+    modules: np.ndarray,
+    active: np.ndarray,
+    rules: _Rules,
+    scratch: _Scratch,
+    holders: Holders | None,
+) -> tuple[np.ndarray]:
+    """Let threads find the units that would move. They are few, and are then visited in turn."""
+    board, units, home = view.board, view.units, view.home
+    order, count = empty(board, len(home), home), 0
+    for u in range(len(home)):
+        order[count] = u
+        count += not len(active) or active[u]
+    whole = whole_pass(board, units.links.start, order[:count], home)
+    count = whole.work[-1] // tuning.LARGEST_BATCH + 1
+    for number in range(count):
+        count_work(view.rules, whole.work[-1] // count)
+        batch, tree = batch_of(board, whole, number, count), (units, home, modules, view.rules.used)
+        each(board, batch.shares, _weigh, (batch, tree, rules, scratch, holders))
+    for u in range(len(home)):
+        whole.awake[u] = whole.wish[u] != home[u]
+    return (whole.awake,)
+
+
+@routine
+def _weigh(
+    share: Share, batch: Batch, tree: Any, rules: _Rules, scratch: _Scratch, holders: Holders | None
+) -> None:
+    (units, home, modules, used), (flow, touched, direct, step_of, steps) = tree, scratch
+    at, queue = stretch_of(share.thread, len(modules)), own_queue(share, batch, flow)
+    own = _Scratch(flow[at:], touched[at:], direct[at:], step_of[at:], steps[at:])
+    visits, own_tags = queue.ends[TAIL] - queue.ends[HEAD], own_holders(holders, share.thread)
+    _tree_moves(units, home, modules, used, rules, queue, visits, batch.wish, own, own_tags)
 
 
 @helper
@@ -297,7 +360,7 @@ def _best_move(
     first.cost, first.use, first.submodules = 0.0, -unit.use, -unit.submodules
     first.flow = scratch.flow[here]
     least_gain = LEAST_GAIN + rules.inertia * (unit.enter + unit.exit)
-    best, known = _Move(here, False, signed(_NO_STEP), -least_gain), signed(0)
+    best, known = _Move(here, False, signed(_NO_STEP), -least_gain), 0
     for position in range(listed):
         target = scratch.touched[position]
         own_step = scratch.step_of[target]
@@ -330,7 +393,7 @@ def _relocate(
     for step in range(meeting):
         flow[steps[step].module] = steps[step].flow
     # The loop makes this one call, so that it is compiled only once.
-    for m, sign in ((new, signed(1)), (old, signed(-1))):
+    for m, sign in ((new, 1), (old, -1)):
         _carry(modules, unit, m, steps[meeting].module, sign, flow)
 
 
@@ -344,7 +407,7 @@ def _clear(scratch: _Scratch, listed: int, length: int) -> None:
         scratch.flow[m], scratch.step_of[m] = 0.0, 0
 
 
-@kernel
+@routine
 def _tree_moves(
     units: Units,
     home: np.ndarray,
@@ -369,16 +432,16 @@ def _tree_moves(
         u = take(queue, units.rows)
         look_ahead(queue, units.links, units.rows, home, modules)
         unit, here = units.rows[u], home[u]
-        listed = gather(sums, signed(0), units.links, u, home)
+        listed = gather(sums, 0, units.links, u, home)
         if holders is not None:
             listed = weigh_tags(holders, u, here, sums, listed)
         most = _strongest_other(here, listed, scratch)
-        least = sums.flow[here] * rules.haste.of_home
+        least = sums.flow[here] * rules.of_home
         unsettled = _is_unsettled(unit, least, most)
         if listed == 0 or not (unsettled or saves_more_elsewhere(holders, here, sums, listed)):
-            _clear(scratch, listed, signed(0))
+            _clear(scratch, listed, 0)
             continue
-        least, has_room = max(least, most * rules.haste.of_best), used < len(modules)
+        least, has_room = max(least, most * rules.of_best), used < len(modules)
         length, listed = _spread(modules, here, listed, scratch)
         move = _best_move(modules, unit, here, listed, least, rules, has_room, scratch, holders)
         if move.step != _NO_STEP and len(wish):

@@ -12,15 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.sparse import Csr, empty_csr, trimmed
-from hmap_core.runtime.jit import kernel, unsigned
-from hmap_core.runtime.tasks import in_threads, stop_check
+from hmap_core.graph.numbering import distinct_pairs
+from hmap_core.runtime.jit import kernel
+from hmap_core.runtime.tasks import each, stop_check
 from hmap_core.search import tuning
 from hmap_core.search.cost import joined, update_costs
-from hmap_core.search.prune import tidy
 from hmap_core.search.state import SearchTree
-from hmap_core.search.tags import tags_at, tags_within
-from hmap_core.search.units import Units
+from hmap_core.search.units import Units, units_at
 
 
 class Parting(NamedTuple):
@@ -38,12 +36,7 @@ class Parting(NamedTuple):
 
         A part sees only the links within one region.
         """
-        return self.root.astype(np.int64) * (self.parts + 1) + self.part
-
-    def nodes_of(self, number: int, home: np.ndarray) -> np.ndarray:
-        """The nodes of a part, in tree order."""
-        nodes = np.flatnonzero((self.part == number).take(home))
-        return nodes[np.argsort(self.position.take(home.take(nodes)), kind="stable")]
+        return distinct_pairs(self.root, self.part + 1)[2].astype(np.uint32)
 
     def numbers(self) -> list[int]:
         """The parts that have any modules."""
@@ -59,16 +52,17 @@ class Refined(NamedTuple):
     modules: np.ndarray
 
 
-def find_cut(state: SearchTree, count: int) -> Parting | None:
-    """Cut a state of nodes into `count` parts, or give None if it does not split well enough."""
-    if count == 0:
-        return None
+def find_cut(state: SearchTree, count: int, flow: float) -> Parting | None:
+    """Cut a tree of nodes or pieces into `count` parts, or give None if it splits too badly.
+
+    `flow` is that on all the links between nodes.
+    """
     work = np.diff(state.units.links.start) + tuning.UNIT_WORK
     own_work = np.bincount(state.home, work, len(state.modules))
     cut, between = dealt_out(state.modules, own_work, count)
     largest = np.bincount(cut.part + 1, own_work).max() / own_work.sum()
     is_even = largest < 1 / count + tuning.MOST_EXCESS
-    return cut if is_even and between < tuning.MOST_CUT * state.units.rows["exit"].sum() else None
+    return cut if is_even and between < tuning.MOST_CUT * flow else None
 
 
 def dealt_out(modules: np.ndarray, own_work: np.ndarray, count: int) -> tuple[Parting, float]:
@@ -82,28 +76,40 @@ def dealt_out(modules: np.ndarray, own_work: np.ndarray, count: int) -> tuple[Pa
 
 
 def refine_parts(
-    state: SearchTree, cut: Parting, refine: Callable[[SearchTree], None], threads: int
+    state: SearchTree, cut: Parting, refine: Callable[[SearchTree], object], threads: int
 ) -> None:
     """Refine each part and join the parts again. The nodes whose links were cut are left active."""
-    region, size = cut.regions().take(state.home), len(state.home)
-    tags = state.units.tags and tags_within(state.units.tags, region)
-    local, at_cut = np.empty(size, np.uint32), np.zeros(size, bool)
+    region, degree = cut.regions().take(state.home), np.diff(state.units.links.start)
+    nodes, local = _in_tree_order(state, cut)
     seeds, stop = [state.run.random.getrandbits(63) for _ in range(cut.parts)], threading.Event()
+    at_cut = np.zeros(len(region), bool)
 
     def refined(number: int) -> Refined:
-        nodes = cut.nodes_of(number, state.home)
-        local[nodes] = np.arange(len(nodes))
-        start = state.units.links.start
-        links = empty_csr(len(nodes), int((start.take(nodes + 1) - start.take(nodes)).sum()))
-        _extract(state.units.links, nodes, region, local, at_cut, links)
-        check = stop_check(stop, state.run.check)
+        own, check = (
+            units_at(state.units, nodes[number], region, local),
+            stop_check(stop, state.run.check),
+        )
+        at_cut[nodes[number]] = np.diff(own.links.start) < degree.take(nodes[number])
         run = replace(state.run, random=random.Random(seeds[number]), check=check, is_shared=False)
-        units = Units(trimmed(links), state.units.rows.take(nodes), tags and tags_at(tags, nodes))
-        return refined_part(replace(state, run=run), cut, number, nodes, units, refine)
+        return refined_part(replace(state, run=run), cut, number, nodes[number], own, refine)
 
-    done = dict(in_threads(refined, cut.numbers(), threads, stop))
+    done = dict(each(refined, cut.numbers(), threads, stop))
     join_parts(state, cut, [done[number] for number in sorted(done)])
     state.active = at_cut
+
+
+def _in_tree_order(state: SearchTree, cut: Parting) -> tuple[list[np.ndarray], np.ndarray]:
+    """List each part's nodes in the tree's order, and give each node's place in its list."""
+    order, counts = (
+        np.lexsort((cut.position, cut.part)),
+        np.bincount(state.home, None, len(cut.part)),
+    )
+    cursor, bounds = np.empty_like(counts), np.append(0, counts.take(order).cumsum())
+    cursor[order] = bounds[:-1]
+    bounds = bounds.take(cut.part.take(order).searchsorted(np.arange(cut.parts + 1)))
+    nodes, local = np.empty_like(state.home), np.empty_like(state.home)
+    _line_up(state.home, cursor, bounds.take(cut.part), nodes, local)
+    return np.split(nodes, bounds)[1:], local
 
 
 def refined_part(
@@ -112,7 +118,7 @@ def refined_part(
     part: int,
     nodes: np.ndarray,
     units: Units,
-    refine: Callable[[SearchTree], None],
+    refine: Callable[[SearchTree], object],
 ) -> Refined:
     """Refine one part, whose `nodes` are given as `units`. The state's own units are not read."""
     members = np.flatnonzero(cut.part == part)
@@ -146,7 +152,7 @@ def join_parts(state: SearchTree, cut: Parting, parts: Iterable[Refined]) -> Non
         size += len(below)
     update_costs(top)
     state.home, state.modules = home, joined(*tables)
-    tidy(state)
+    state.tidy()
 
 
 @kernel
@@ -170,24 +176,9 @@ def _deal(modules: np.ndarray, work: np.ndarray, dealt: np.ndarray, cut: Parting
 
 
 @kernel
-def _extract(
-    links: Csr,
-    nodes: np.ndarray,
-    region: np.ndarray,
-    local: np.ndarray,
-    at_cut: np.ndarray,
-    out: Csr,
+def _line_up(
+    home: np.ndarray, cursor: np.ndarray, first: np.ndarray, nodes: np.ndarray, local: np.ndarray
 ) -> None:
-    """Copy the links within each region, in the part's own numbering."""
-    kept = 0
-    for row in range(len(nodes)):
-        node = unsigned(nodes[row])
-        for entry in range(links.start[node], links.start[node + 1]):
-            other = links.column[unsigned(entry)]
-            if region[other] == region[node]:
-                out.column[unsigned(kept)] = local[other]
-                out.value[unsigned(kept)] = links.value[unsigned(entry)]
-                kept += 1
-            else:
-                at_cut[node] = True
-        out.start[row + 1] = kept
+    for node in range(len(home)):
+        place = cursor[home[node]]
+        cursor[home[node]], nodes[place], local[node] = place + 1, node, place - first[home[node]]

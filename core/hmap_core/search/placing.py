@@ -10,11 +10,11 @@ from hmap_core.graph.tree import ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.convert import state_of_tree
 from hmap_core.search.cost import LEAST_GAIN
-from hmap_core.search.levels import in_whole_modules
-from hmap_core.search.move import move_units
+from hmap_core.search.rounds import Step, take
 from hmap_core.search.state import Run
 from hmap_core.search.trial import Job
 from hmap_core.search.tuning import Haste
+from hmap_core.search.unite import in_whole_modules
 
 # Every linked module is considered, and a move never brings a neighbour into the queue.
 _NO_WAKING = tuning.EFFORTS["normal"]._replace(haste=Haste(of_best=0.0, of_home=0.0, calm=inf))
@@ -32,12 +32,12 @@ def placed(job: Job, is_new: np.ndarray) -> Scored:
         state = state_of_tree(run, network, job.initial, may_leave=is_new)
         state.active = is_new
         for _ in range(tuning.PASSES):
-            if move_units(state) < -LEAST_GAIN:
+            if take(state, Step.MOVE) < -LEAST_GAIN:
                 continue
             has_old = np.bincount(state.home, ~is_new) > 0
             with in_whole_modules(state) as modules:
                 modules.active = ~has_old.take(modules.home)
-                change = move_units(modules)
+                change = take(modules, Step.MOVE)
             if change >= -LEAST_GAIN:
                 break
         home, parent = state.home.astype(np.int32), state.modules["parent"].copy()

@@ -13,15 +13,23 @@ class Plan(NamedTuple):
 
     The search begins with one copy of the network for each of the `starts`. If a two-level search
     `starts_free`, it first runs as the default search does, and keeps that tree if it has two
-    levels. The two searches then do not differ by mere chance. The tree is cut into so many
-    `parts`, unless that is 0. If the trial `is_shared`, its long passes of moves go by batches.
+    levels. The two searches then do not differ by mere chance. A search that begins `on_pieces`
+    takes the clusters of its start's first round as the pieces of its own first round. The tree is
+    cut into so many `parts`, unless that is 0. If the trial `is_shared`, its long passes of moves
+    go by batches.
     """
 
     name: str
+    effort: tuning.Effort
     starts: tuple[Start, ...]
     starts_free: bool
     parts: int
     is_shared: bool
+    on_pieces: bool
+
+    def first_starts(self) -> tuple[Start, ...]:
+        """The starts on the nodes themselves. On pieces, the other rounds come later."""
+        return (self.starts[0]._replace(rounds=1),) if self.on_pieces else self.starts
 
 
 def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
@@ -31,13 +39,20 @@ def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
     copies = 1 if has_tree else min(max(effort.copied_work // work, 1), effort.most_copies)
     is_tiny, is_large = links < tuning.TINY_LINKS, work >= tuning.PARTED_WORK
     rounds = tuning.AGGREGATIONS if settings.max_depth == 2 and not is_tiny else tuning.FIRST_ROUNDS
-    parts = min(max(work // (2 * tuning.PART_WORK), 1) * 2, tuning.MOST_PARTS)
+    parts = min(1 << (work // tuning.PART_WORK).bit_length(), tuning.MOST_PARTS)
+    starts = _starts(network, copies, rounds)
+    if copies == 1 and links < tuning.LARGE_LINKS:
+        effort = effort._replace(tolerance=effort.tolerance / tuning.SMALL_TOLERANCE)
+    # A relative start's second round must see the same flows as its first.
+    has_pieces = len(starts) == 1 and starts[0].rounds > 1 and not (starts[0].relative or has_tree)
     return Plan(
         name="large" if is_large else "copies" if copies > 1 else "plain",
-        starts=_starts(network, copies, rounds),
+        effort=effort,
+        starts=starts,
         starts_free=is_tiny and settings.max_depth == 2 and not has_tree,
         parts=parts if is_large and settings.max_depth is None else 0,
         is_shared=links >= tuning.SHARED_LINKS,
+        on_pieces=has_pieces and links >= tuning.LARGE_LINKS,
     )
 
 
@@ -51,6 +66,8 @@ def _starts(network: FlowNetwork, copies: int, rounds: int) -> tuple[Start, ...]
     is_plain = not are_states and network.jumps is None and network.metadata is None
     if is_plain and has_sink(network):
         starts[copies // 2 :] = [Start(rounds, relative=True)] * (copies - copies // 2)
+        if copies > 2:  # Modules that are too large are hard to split, so one copy starts finer.
+            starts[-1] = Start(1, relative=True)
     if network.surplus[network.visit == 0].sum() > tuning.UNVISITED * network.links.value.sum():
         starts.append(Start(pooled=True))
     return tuple(starts)

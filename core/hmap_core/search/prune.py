@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.runtime.jit import helper, kernel
+from hmap_core.runtime.drivers import empty, mark, release_since, zeros
+from hmap_core.runtime.jit import helper, kernel, routine
 from hmap_core.search.cost import LEAST_GAIN, module_cost, update_cost
-from hmap_core.search.state import SearchTree
-from hmap_core.search.tags import Tags, joined_tags, tag_costs
+from hmap_core.search.tags import Tags, add_tag_costs
+from hmap_core.search.view import View, look_up
 
 # A row describes some children of one module. It has their number, and what dissolving them would
 # add to the module's use and to its submodules. It also has the cost that this would save, and
@@ -25,38 +26,47 @@ class _Levels(NamedTuple):
     of_nodes: np.ndarray
 
 
-def prune(state: SearchTree) -> None:
+@routine
+def prune(view: View) -> None:
     """Remove the whole levels that lengthen the code and, with `dissolve`, such single modules."""
-    gone = np.zeros(len(state.modules), bool)
-    levels = _Levels(np.zeros(len(gone), _LEVEL), np.zeros(len(gone), _LEVEL))
-    if state.units.tags is not None:
-        levels.of_nodes["cost"] = _saved_by_merging(state, state.units.tags)
-    _mark_levels(state.modules, state.partial, levels, gone)
-    del levels
-    tidy(state, gone)
-    if state.run.settings.dissolve:
-        gone = np.zeros(len(state.modules), bool)
-        _mark_single_modules(state.modules, gone)
-        tidy(state, gone)
+    board, size, since = view.board, view.rules.used, mark(view.board)
+    levels = _Levels(zeros(board, size, _LEVEL), zeros(board, size, _LEVEL))
+    _count_tags(view.units.tags, view, levels.of_nodes)
+    gone = empty(board, size, np.bool_)
+    _mark_levels(view.modules[:size], view.rules.partial, levels, gone)
+    tidy(view, gone)
+    if view.rules.dissolve:
+        size = view.rules.used
+        gone = zeros(board, size, gone)
+        _mark_single_modules(view.modules[:size], gone)
+        tidy(view, gone)
+    release_since(board, since)
 
 
-def tidy(state: SearchTree, gone: np.ndarray | None = None) -> None:
-    """Drop the modules that are `gone`, empty or left with one submodule.
-
-    Their children go to their parents.
-    """
-    size = len(state.modules)
-    number = np.empty(size, np.uint32)
-    kept = _compact(state.modules, np.zeros(size, bool) if gone is None else gone, number)
-    if kept < size:
-        state.modules, state.home = state.modules[:kept], number.take(state.home)
+@routine
+def tidy(view: View, gone: np.ndarray) -> None:
+    """Drop modules as `compact` does, and give the units their new homes."""
+    since, number = mark(view.board), empty(view.board, view.rules.used, np.uint32)
+    view.rules.used = compact(view.modules, gone, number)
+    if view.rules.used < len(number):
+        look_up(view.board, number, view.home, view.home)
+    release_since(view.board, since)
 
 
-def _saved_by_merging(state: SearchTree, tags: Tags) -> np.ndarray:
-    """For each module, give the bits that merging its finest submodules saves on tags."""
-    size, above = len(state.modules), np.maximum(state.modules["parent"], 0).astype(np.uint32)
-    held = joined_tags(tags, state.home, size)
-    return np.bincount(above, tag_costs(held), size) - tag_costs(held, above, size)
+@routine
+def _count_tags(tags: Tags | None, view: View, levels: np.ndarray) -> None:
+    """For each module, note the bits that merging its finest submodules saves on tags."""
+    if tags is not None:
+        board, modules, home = view.board, view.modules, view.home
+        own, merged = zeros(board, len(levels), np.float64), zeros(board, len(levels), np.float64)
+        above = empty(board, len(home), home)
+        for u in range(len(home)):
+            above[u] = max(modules[home[u]].parent, 0)
+        add_tag_costs(board, tags, home, own)
+        add_tag_costs(board, tags, above, merged)
+        for m in range(len(levels)):
+            levels[max(modules[m].parent, 0)].cost += own[m]
+            levels[m].cost -= merged[m]
 
 
 @helper
@@ -98,7 +108,7 @@ def _count_in(level: Any, module: Any) -> None:
     level.cost += module.cost
 
 
-@kernel
+@routine
 def _mark_levels(modules: np.ndarray, partial: bool, levels: _Levels, gone: np.ndarray) -> None:
     """From the bottom up, each module dissolves the level below it if that pays."""
     for m in range(len(modules) - 1, -1, -1):
@@ -112,7 +122,7 @@ def _mark_levels(modules: np.ndarray, partial: bool, levels: _Levels, gone: np.n
         gone[m] = modules[m].parent >= 0 and _own_level(modules[m], levels).dissolved
 
 
-@kernel
+@routine
 def _mark_single_modules(modules: np.ndarray, gone: np.ndarray) -> None:
     for m in range(len(modules) - 1, -1, -1):
         module = modules[m]
@@ -122,12 +132,16 @@ def _mark_single_modules(modules: np.ndarray, gone: np.ndarray) -> None:
 
 
 @kernel
-def _compact(modules: np.ndarray, gone: np.ndarray, number: np.ndarray) -> int:
+def compact(modules: np.ndarray, gone: np.ndarray, number: np.ndarray) -> int:
+    """Drop the modules that are `gone`, empty or left with one submodule, and count the others.
+
+    Their children go to their parents. Each module gets its new `number`, and `gone` may be empty.
+    """
     kept = 0
-    for m in range(len(modules)):
+    for m in range(len(number)):
         module = modules[m]
         above = module.parent
-        if above >= 0 and (gone[m] or module.size == 0 or module.submodules == 1):
+        if above >= 0 and ((len(gone) and gone[m]) or module.size == 0 or module.submodules == 1):
             number[m] = number[above]
         else:
             module.parent = -1 if above < 0 else np.int32(number[above])

@@ -1,26 +1,27 @@
 """The order in which the move kernels visit the units."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hmap_core.graph.sparse import Csr
 from hmap_core.graph.sums import fetch_links
-from hmap_core.runtime.jit import helper, kernel, prefetch, signed, unsigned
+from hmap_core.runtime.crew import Share, each, part_of, shares_for
+from hmap_core.runtime.drivers import empty, zeros
+from hmap_core.runtime.jit import helper, routine, unsigned
+from hmap_core.runtime.native import prefetch
 from hmap_core.search import tuning
-from hmap_core.search.state import Run
-from hmap_core.search.units import Units
+from hmap_core.search.view import count_work
 
 _RANKS = 4 * 33 + tuning.JITTER  # Four ranks for each doubling of the degree.
-_HEAD, _TAIL = 0, 1
+HEAD, TAIL, _LEFT = 0, 1, 2
 _NEAR, _FAR = 3, 7  # Memory is requested so many visits before it is needed.
 _CALL = 1 << 16  # A kernel returns after so many visits, which gives Ctrl-C a chance.
-_ALL = np.ones(0, bool)
+_MULTIPLIER = 6364136223846793005  # This is Knuth's.
 
 
 class Queue(NamedTuple):
-    """A ring of the units to visit, with its head and its tail in `ends`.
+    """A ring of the units to visit, with its head, its tail and the visits left in `ends`.
 
     A unit is visited again once the neighbours that have moved carry more than the share `calm` of
     its link flow. That way a hub is not visited for each neighbour that moves. `patience` is the
@@ -33,82 +34,93 @@ class Queue(NamedTuple):
     patience: np.ndarray
     calm: float
 
-    def units(self) -> np.ndarray:
-        """The units of a new queue, in their order."""
-        return self.ring[: self.ends[_TAIL]]
 
-    def stretch(self, first: int, last: int) -> "Queue":
-        """Give a stretch of a new queue to a thread that never adds units to it."""
-        return self._replace(ends=np.array([first, last], np.int64), patience=self.patience[:0])
-
-
-def new_queue(run: Run, units: Units, active: np.ndarray | None) -> Queue:
-    """Queue the active units, which are all by default.
+@routine
+def new_queue(
+    board: np.ndarray, rules: Any, start: np.ndarray, rows: np.ndarray, active: np.ndarray
+) -> Queue:
+    """Queue the active units, which are all if that array is empty.
 
     The order is random, but units with few links go first.
 
     If a hub moves before the small units around it have settled, it joins another hub, and the rest
     then pile into their module.
     """
-    size, seed = len(units.rows), run.random.getrandbits(63)
-    queue = Queue(
-        np.zeros(size + 1, np.uint32), np.zeros(2, np.int64), np.empty(size), run.effort.haste.calm
-    )
-    places = np.zeros(_RANKS + 1, np.int64)
-    _fill(queue, units.links.start, units.rows, _ALL if active is None else active, seed, places)
+    rules.seed = rules.seed * _MULTIPLIER + 1
+    ring, patience = zeros(board, len(rows) + 1, np.uint32), empty(board, len(rows), np.float64)
+    queue = Queue(ring, zeros(board, 3, np.int64), patience, rules.calm)
+    queue.ends[TAIL] = line_up(board, start, active, rules.seed, ring)
+    queue.ends[_LEFT] = max(rules.passes * len(rows), 1)
+    each(board, shares_for(board, len(rows) // 2), _set_patience, (queue, rows, active))
     return queue
 
 
-def visits(run: Run, units: Units, active: np.ndarray | None) -> Iterator[tuple[Queue, int]]:
-    """Yield a queue and a number of visits for each call of a kernel, until the queue is empty.
+@routine
+def line_up(
+    board: np.ndarray, start: np.ndarray, active: np.ndarray, seed: int, order: np.ndarray
+) -> int:
+    """Put the active units in the order of a new queue, and count them.
 
-    The calls are short enough for Ctrl-C, and they add up to at most `PASSES` passes over all
-    units.
+    This is a counting sort. Units of one rank stay in order, so that memory is read forwards.
     """
-    queue = new_queue(run, units, active)
-    for left in range(tuning.PASSES * len(units.rows), 0, -_CALL):
-        run.check()
-        yield queue, min(left, _CALL)
-        if queue.ends[_HEAD] == queue.ends[_TAIL]:
-            return
+    shares, total = shares_for(board, len(start) // 2), 0
+    places = zeros(board, shares * _RANKS, np.int64)
+    each(board, shares, _place_by_rank, (start, active, seed, places, order[:0]))
+    for rank in range(_RANKS):
+        for at in range(rank, len(places), _RANKS):
+            places[at], total = total, total + places[at]
+    each(board, shares, _place_by_rank, (start, active, seed, places, order))
+    return total
+
+
+@routine
+def _place_by_rank(
+    share: Share,
+    start: np.ndarray,
+    active: np.ndarray,
+    seed: int,
+    places: np.ndarray,
+    order: np.ndarray,
+) -> None:
+    """Count the units of each rank, and write them to any `order`."""
+    own = places[share.number * _RANKS :]
+    for unit in range(*part_of(share, len(start) - 1)):
+        if len(active) == 0 or active[unit]:
+            rank = _rank(start, unit, seed)
+            if len(order):
+                order[unsigned(own[rank])] = unit
+            own[rank] += 1
+
+
+@routine
+def _set_patience(share: Share, queue: Queue, rows: np.ndarray, active: np.ndarray) -> None:
+    for unit in range(*part_of(share, len(rows))):
+        is_queued = len(active) == 0 or active[unit]
+        queue.patience[unit] = -1.0 if is_queued else _rested(queue, rows[unit])
+
+
+@helper
+def is_over(queue: Queue) -> bool:
+    """Whether no unit waits, or the visits have added up to `PASSES` passes over all units."""
+    return is_empty(queue) or queue.ends[_LEFT] == 0
+
+
+@routine
+def next_visits(rules: Any, queue: Queue, links: Csr) -> int:
+    """Give the number of visits for a kernel's next call, which is short enough for Ctrl-C."""
+    units, visits = len(queue.patience), min(queue.ends[_LEFT], _CALL)
+    queue.ends[_LEFT] -= visits
+    count_work(rules, min(visits, units) * (len(links.column) // units + tuning.UNIT_WORK))
+    return visits
 
 
 @helper
 def _rank(start: np.ndarray, unit: int, seed: int) -> Any:
     """The logarithm of a unit's degree, read off the bits of a float, plus a random number."""
     quarters = np.float64(start[unit + 1] - start[unit] + 1).view(np.int64) >> 50
-    mixed = (unit + seed) * 6364136223846793005  # Knuth's multiplier.
-    mixed = (mixed ^ (mixed >> 29)) * 6364136223846793005
+    mixed = (unit + seed) * _MULTIPLIER
+    mixed = (mixed ^ (mixed >> 29)) * _MULTIPLIER
     return unsigned(quarters - 4 * 1023 + ((mixed >> 40) & (tuning.JITTER - 1)))
-
-
-@kernel
-def _fill(
-    queue: Queue,
-    start: np.ndarray,
-    rows: np.ndarray,
-    active: np.ndarray,
-    seed: int,
-    places: np.ndarray,
-) -> None:
-    """Fill the queue by a counting sort on the ranks.
-
-    Units of one rank stay in order, so that memory is read forwards.
-    """
-    for unit in range(len(rows)):
-        if len(active) == 0 or active[unit]:
-            queue.patience[unit] = -1.0
-            places[_rank(start, unit, seed) + 1] += 1
-        else:
-            queue.patience[unit] = _rested(queue, rows[unit])
-    for rank in range(_RANKS):
-        places[rank + 1] += places[rank]
-    queue.ends[_TAIL] = places[_RANKS]
-    for unit in range(len(rows)):
-        if queue.patience[unit] < 0:
-            rank = _rank(start, unit, seed)
-            queue.ring[unsigned(places[rank])] = unit
-            places[rank] += 1
 
 
 @helper
@@ -119,24 +131,24 @@ def _rested(queue: Queue, row: Any) -> float:
 @helper
 def is_empty(queue: Queue) -> bool:
     """Whether no unit waits."""
-    return queue.ends[_HEAD] == queue.ends[_TAIL]
+    return queue.ends[HEAD] == queue.ends[TAIL]
 
 
 @helper
 def take(queue: Queue, rows: np.ndarray) -> Any:
     """Remove the unit at the head of the ring."""
-    head = queue.ends[_HEAD]
+    head = queue.ends[HEAD]
     unit = queue.ring[unsigned(head)]
     if len(queue.patience):
         queue.patience[unit] = _rested(queue, rows[unit])
-    queue.ends[_HEAD] = head + 1 if head + 1 < len(queue.ring) else 0
+    queue.ends[HEAD] = head + 1 if head + 1 < len(queue.ring) else 0
     return unit
 
 
 @helper
 def coming(queue: Queue, ahead: int) -> Any:
     """Give the unit `ahead` places behind the head, or any unit if the ring ends sooner."""
-    place = queue.ends[_HEAD] + ahead
+    place = queue.ends[HEAD] + ahead
     return queue.ring[unsigned(place if place < len(queue.ring) else 0)]
 
 
@@ -148,12 +160,12 @@ def look_ahead(
 
     The near stage needs what the far stage has loaded.
     """
-    unit = coming(queue, signed(_FAR))
+    unit = coming(queue, _FAR)
     prefetch(links.start, unit)
     prefetch(home, unit)
     prefetch(queue.patience, unit)
     fetch_row(rows, unit)
-    unit = coming(queue, signed(_NEAR))
+    unit = coming(queue, _NEAR)
     fetch_row(modules, home[unit])
     fetch_links(links, unit)
 
@@ -168,7 +180,7 @@ def fetch_row(rows: np.ndarray, at: Any) -> None:
 @helper
 def wake_neighbours(queue: Queue, links: Csr, unit: Any, home: np.ndarray) -> None:
     """Tell a unit's neighbours outside its new module that it has moved."""
-    own, tail = home[unit], queue.ends[_TAIL]
+    own, tail = home[unit], queue.ends[TAIL]
     for entry in range(links.start[unit], links.start[unit + 1]):
         other = links.column[unsigned(entry)]
         # Without branches, the reads of memory overlap, which was measured to save up to a tenth of
@@ -178,4 +190,4 @@ def wake_neighbours(queue: Queue, links: Csr, unit: Any, home: np.ndarray) -> No
         queue.patience[other], queue.ring[unsigned(tail)] = after, other
         tail += (after < 0) & (before >= 0)
         tail = tail if tail < len(queue.ring) else 0
-    queue.ends[_TAIL] = tail
+    queue.ends[TAIL] = tail

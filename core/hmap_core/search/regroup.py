@@ -5,104 +5,139 @@ Each module keeps the better of its old and its new submodules.
 
 import numpy as np
 
-from hmap_core.runtime.jit import kernel, unsigned
+from hmap_core.graph.contraction import NO_GROUP
+from hmap_core.runtime.drivers import empty, mark, release, release_since, zeros
+from hmap_core.runtime.jit import routine, unsigned
+from hmap_core.search import tuning
 from hmap_core.search.cluster import Method, cluster
-from hmap_core.search.cost import LEAST_GAIN, copied, depth_of, joined, update_cost
+from hmap_core.search.cost import LEAST_GAIN, depth_of, update_cost
 from hmap_core.search.prune import tidy
-from hmap_core.search.state import SearchTree
-from hmap_core.search.tags import tag_costs
+from hmap_core.search.tags import Tags, add_tag_costs
+from hmap_core.search.view import View, childless, room_of
 
 
-def insert(state: SearchTree, free_singles: bool = False) -> None:
+@routine
+def insert(view: View, free_singles: bool) -> None:
     """Try a new level of modules under each module that holds only units."""
-    if state.room >= (2 if state.height == 0 else 1):
-        opened, groups = np.zeros(len(state.modules), bool), state.childless()
-        if state.frozen is not None:
-            groups[state.home[state.frozen]] = False
-        _regroup(state, opened, groups, Method(free_singles=free_singles))
+    if room_of(view) >= (2 if view.height == 0 else 1):
+        since, groups = mark(view.board), childless(view, True)[0]
+        for u in range(len(view.frozen)):
+            groups[view.home[u]] &= not view.frozen[u]
+        _regroup(view, zeros(view.board, len(groups), groups), groups, free_singles)
+        release_since(view.board, since)
 
 
-def recluster(state: SearchTree) -> None:
+@routine
+def recluster(view: View) -> None:
     """Redo the lowest level of modules under each of their parents."""
-    lowest = state.lowest()
-    groups = np.zeros(len(lowest), bool)
-    groups[state.modules["parent"][lowest]] = True
-    _regroup(state, lowest, groups, Method())
+    since, lowest = mark(view.board), childless(view, False)[0]
+    groups = zeros(view.board, len(lowest), lowest)
+    for m in range(len(lowest)):
+        if lowest[m]:
+            groups[view.modules[m].parent] = True
+    _regroup(view, lowest, groups, False)
+    release_since(view.board, since)
 
 
-def pieces(state: SearchTree) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """Find small clusters within the modules that hold only units.
+@routine
+def pieces(view: View, label: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Find small clusters within the modules that hold only units, and give each unit's `label`.
 
-    Returns each unit's label, a row for each label, and which rows are such clusters.
+    Returns a row for each label, and which rows are such clusters.
     """
-    _, rate = _opened(state, np.zeros(len(state.modules), bool))
-    method = Method(rounds=1)
-    if state.height == 0:
-        free = None if state.frozen is None else ~state.frozen
-        return *cluster(state.run, state.units, rate, method, free), None
-    groups = state.childless()
-    label, rows = cluster(state.run, state.units, rate, method, groups.take(state.home))
-    return label, rows, groups[rows["parent"]]
+    board, since, groups = view.board, mark(view.board), childless(view, True)[0]
+    _, rate, group = _open(view, zeros(board, len(groups), groups), groups)
+    for u in range(len(view.frozen)):
+        group[u] = NO_GROUP if view.frozen[u] else group[u]
+    until, rows = mark(board), cluster(view, group, rate, Method(1, False, False), label)[0]
+    active = empty(board, len(rows), groups)
+    for c in range(len(rows)):
+        active[c] = groups[rows[c].parent]
+    release(board, since, until)
+    return rows, active
 
 
-def _regroup(state: SearchTree, opened: np.ndarray, groups: np.ndarray, method: Method) -> None:
+@routine
+def _regroup(view: View, opened: np.ndarray, groups: np.ndarray, free_singles: bool) -> None:
     """Cluster the units of the `groups` and of their `opened` children, and keep what gains."""
-    bare, rate = _opened(state, opened)
-    active = groups[state.units.rows["parent"]]
-    label, clusters = cluster(state.run, state.units, rate, method, active)
-    if state.units.tags is not None:
-        group = np.where(opened, state.modules["parent"], np.arange(len(bare)))
-        after = tag_costs(state.units.tags, label, len(clusters))
-        bare["cost"] += np.bincount(group, state.tag_costs(), len(bare))
-        bare["cost"] -= np.bincount(clusters["parent"], after, len(bare))
-    if _adopt(state.modules, bare, clusters, state.room, state.run.price, groups):
-        kept = groups[clusters["parent"]]
-        state.home = np.where(kept.take(label), label + np.uint32(len(bare)), state.home)
-        gone = np.concatenate([opened & groups[state.modules["parent"]], ~kept])
-        state.modules = joined(state.modules, clusters)
-        tidy(state, gone)
+    (bare, rate, group), modules, size = _open(view, opened, groups), view.modules, len(groups)
+    label, method = (
+        empty(view.board, len(group), group),
+        Method(tuning.AGGREGATIONS, free_singles, False),
+    )
+    clusters = cluster(view, group, rate, method, label)[0]
+    _count_tags(view.units.tags, view, opened, label, clusters, bare)
+    if _adopt(modules, bare, clusters, room_of(view), view.rules.price, groups):
+        gone = empty(view.board, size + len(clusters), groups)
+        for m in range(size):
+            gone[m] = opened[m] and groups[modules[m].parent]
+        for c in range(len(clusters)):
+            modules[size + c], gone[size + c] = clusters[c], not groups[clusters[c].parent]
+        for u in range(len(label)):
+            if not gone[size + label[u]]:
+                view.home[u] = size + label[u]
+        view.rules.used = len(gone)
+        tidy(view, gone)
 
 
-def _opened(state: SearchTree, opened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    bare, rate = copied(state.modules), np.zeros(len(opened))
-    _open(state.modules, opened, state.home, state.units.rows, bare, rate)
-    return bare, rate
-
-
-@kernel
-def _open(
-    modules: np.ndarray,
+@routine
+def _count_tags(
+    tags: Tags | None,
+    view: View,
     opened: np.ndarray,
-    home: np.ndarray,
-    rows: np.ndarray,
+    label: np.ndarray,
+    clusters: np.ndarray,
     bare: np.ndarray,
-    rate: np.ndarray,
 ) -> None:
-    """Give each unit its group, and each group its codebook's rate with all units alone.
+    """Add to each group's cost what its old modules pay for tags, less what its clusters do."""
+    if tags is not None:
+        old, new = (
+            zeros(view.board, len(bare), np.float64),
+            zeros(view.board, len(clusters), np.float64),
+        )
+        add_tag_costs(view.board, tags, view.home, old)
+        add_tag_costs(view.board, tags, label, new)
+        for m in range(len(old)):
+            bare[view.modules[m].parent if opened[m] else m].cost += old[m]
+        for c in range(len(new)):
+            bare[clusters[c].parent].cost -= new[c]
 
-    `bare` is filled with the modules' rows without their units and their opened children, but with
-    their old cost.
+
+@routine
+def _open(
+    view: View, opened: np.ndarray, groups: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Make each unit's group the `parent` in its row.
+
+    Returns the modules' rows without their units and their opened children, but with their old
+    cost. It also returns each group's rate with all units alone, and each unit's group if that is
+    among the `groups`.
     """
-    for m in range(len(modules)):
+    board, modules, home, size = view.board, view.modules, view.home, len(groups)
+    bare, rate = empty(board, size, modules), zeros(board, size, np.float64)
+    for m in range(size):
+        bare[m] = modules[m]
         if opened[m]:
-            group = bare[modules[m].parent]
-            group.use -= modules[m].enter
-            group.submodules -= 1
-            group.cost += modules[m].cost
+            above = bare[modules[m].parent]
+            above.use -= modules[m].enter
+            above.submodules -= 1
+            above.cost += modules[m].cost
+    group = empty(board, len(home), home)
     for u in range(len(home)):
-        unit, m = rows[u], home[u]
+        unit, m = view.units.rows[u], home[u]
         if opened[m]:
             m = unsigned(modules[m].parent)
         else:
             bare[m].use -= unit.use
             bare[m].submodules -= unit.submodules
-        unit.parent = m
+        unit.parent, group[u] = m, m if groups[m] else NO_GROUP
         rate[m] += unit.enter
-    for m in range(len(modules)):
+    for m in range(size):
         rate[m] += bare[m].exit + bare[m].use
+    return bare, rate, group
 
 
-@kernel
+@routine
 def _adopt(
     modules: np.ndarray,
     bare: np.ndarray,
@@ -120,7 +155,7 @@ def _adopt(
         group.submodules += 1
         group.cost -= row.cost + price if row.submodules > 1 else row.cost
     adopted = 0
-    for m in range(len(modules)):
+    for m in range(len(groups)):
         if groups[m]:
             group = bare[m]
             to_beat = group.cost - LEAST_GAIN

@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.copies import shortest
-from hmap_core.search.levels import in_pieces, in_whole_modules, level_above
-from hmap_core.search.move import move_units
 from hmap_core.search.parts import find_cut, refine_parts
 from hmap_core.search.plan import Plan
-from hmap_core.search.prune import prune, tidy
-from hmap_core.search.regroup import insert, recluster
-from hmap_core.search.starts import Start, first_state
+from hmap_core.search.rounds import Step, take
+from hmap_core.search.starts import first_state
 from hmap_core.search.state import SearchTree
-from hmap_core.search.unite import unite, unite_the_rest
+from hmap_core.search.unite import in_whole_modules, unite, unite_the_rest
 from hmap_core.search.units import Units
 
 # A function of this type is shown each tree that could be the result.
@@ -27,28 +25,68 @@ def search(
     plan: Plan, state: SearchTree, nodes: Units, one_level: float, keep: Keep, threads: int
 ) -> SearchTree:
     """Search from the first modules of some copies of the nodes, and end with one tree."""
-    deep, is_settled = state.run.effort.deep, False
+    in_parts, is_settled = partial(_in_parts, plan, nodes, threads), False
     if state.is_whole():
         keep(state)
-    sweep_above(state, whole_levels=True)
+    if plan.on_pieces:
+        is_settled = _first_round(plan, state, one_level, in_parts)
+    else:
+        take(state, Step.FIRST_SWEEP)
     if not state.is_whole():
         state, is_settled = _best_copy(plan, state, nodes, one_level)
     keep(state)
     bits = one_level + state.cost()
-    if cut := find_cut(state, plan.parts):
-        bits /= cut.parts * tuning.PART_TOLERANCE
-        refine_parts(state, cut, lambda part: improve(part, bits), threads)
+
+    def go_on(tree: SearchTree, bits: float, keep: Keep = lambda _: None) -> None:
+        if plan.on_pieces:
+            _end_round(tree)
+        if not is_settled:
+            improve(tree, bits, keep)
+
+    for_part = bits / max(plan.parts, 1) / tuning.PART_TOLERANCE
+    if not is_settled and in_parts(state, lambda part: go_on(part, for_part)):
         keep(state)
-        if deep:
-            sweep_above(state)
-        move_units(state)
-    elif deep or not is_settled or state.has_jumps or state.room == 1:
-        # Some of the steps for jumps and for two levels cannot run on copies.
-        improve(state, bits, keep)
-    prune(state)
+        take(state, Step.SWEEP)  # No part has seen the levels that the parts have in common.
+        take(state, Step.MOVE)
+    else:
+        go_on(state, bits, keep)
+    take(state, Step.PRUNE)
     split_apart(state)
     keep(state)
     return state
+
+
+def _first_round(
+    plan: Plan, state: SearchTree, one_level: float, in_parts: Callable[..., bool]
+) -> bool:
+    """Take the modules as pieces, make the first modules of those, add levels and begin a round.
+
+    Returns whether further rounds would gain too little.
+    """
+    (start,), effort = plan.starts, plan.effort
+    with in_whole_modules(state) as pieces:
+        new = first_state(state.run, pieces.units, [start._replace(rounds=start.rounds - 1)])
+        pieces.home, pieces.modules = new.home, new.modules
+        take(pieces, Step.FIRST_SWEEP)
+        before = one_level + pieces.cost()
+        is_parted = in_parts(pieces, lambda part: take(part, Step.ROUND))
+        take(pieces, Step.MOVE if is_parted else Step.ROUND)
+    gain = 1 - (one_level + state.cost()) / (before or 1.0)
+    return effort.rounds == 1 or (gain <= tuning.ON_PIECES * effort.tolerance and not effort.deep)
+
+
+def _in_parts(
+    plan: Plan,
+    nodes: Units,
+    threads: int,
+    state: SearchTree,
+    refine: Callable[[SearchTree], object],
+) -> bool:
+    """Refine a tree in parts, and say whether it could be cut."""
+    cut = find_cut(state, plan.parts, nodes.rows["exit"].sum()) if plan.parts else None
+    if cut is not None:
+        refine_parts(state, cut, refine, threads)
+    return cut is not None
 
 
 def _best_copy(
@@ -63,12 +101,14 @@ def _best_copy(
     """
     before, ties = shortest(state, nodes)
     is_true_start = not any(start.balanced for start in plan.starts)
-    if is_true_start and ties >= tuning.AGREEING and move_units(before) == 0:
-        return before, True
+    # Some of the steps for jumps and for two levels cannot run on copies.
+    may_end = not (plan.effort.deep or state.has_jumps or state.room == 1)
+    if is_true_start and ties >= tuning.AGREEING and take(before, Step.MOVE) == 0:
+        return before, may_end
     one_round(state)
     after, ties = shortest(state, nodes)
     little = state.run.effort.tolerance * (one_level + after.cost())
-    return after, ties > 1 or before.cost() - after.cost() <= little
+    return after, may_end and (ties > 1 or before.cost() - after.cost() <= little)
 
 
 def mend(state: SearchTree, frozen: np.ndarray, one_level: float, keep: Keep) -> SearchTree:
@@ -79,16 +119,17 @@ def mend(state: SearchTree, frozen: np.ndarray, one_level: float, keep: Keep) ->
     """
     before, state.frozen = state.cost(), frozen if frozen.any() else None
     state.run.inertia = tuning.INERTIA
-    move_units(state)
+    take(state, Step.MOVE)
     state.run.inertia = 0.0
     keep(state)
     bits, deep = one_level + state.cost(), state.run.effort.deep
     if state.frozen is None and (before - state.cost() > tuning.MENDED * bits or deep):
         improve(state, bits, keep)
-        prune(state)
+        take(state, Step.PRUNE)
     elif before - state.cost() > tuning.WORTH_A_ROUND * bits or deep:
         for _ in range(state.run.effort.rounds):
-            _round_nearby(state)
+            take(state, Step.ROUND_NEARBY)
+            take(state, Step.MOVE)
             if is_upset := before - state.cost() > tuning.MENDED * bits:
                 _mend_levels(state, tuning.WORTH_NEW_LEVELS * bits)
             keep(state)
@@ -98,26 +139,11 @@ def mend(state: SearchTree, frozen: np.ndarray, one_level: float, keep: Keep) ->
     return state
 
 
-def _round_nearby(state: SearchTree) -> None:
-    """Take the steps of a round on the finest modules that are not frozen."""
-    with in_pieces(state) as pieces:
-        move_units(pieces)
-        with in_whole_modules(pieces) as modules:
-            move_units(modules)
-        insert(pieces)
-        if not pieces.is_flat():
-            with level_above(pieces) as above:
-                move_units(above)
-    move_units(state)
-
-
 def _mend_levels(state: SearchTree, least_gain: float) -> None:
     """Search all the levels above the finest modules, but change them only for a clear gain."""
     rival = replace(state.copy(), frozen=None)
-    sweep_above(rival)
-    if not rival.is_flat():
-        with level_above(rival) as above:
-            try_afresh(above)
+    take(rival, Step.SWEEP)
+    take(rival, Step.AFRESH_ABOVE)
     if state.cost() - rival.cost() > least_gain:
         state.take_if_shorter(rival)
 
@@ -128,86 +154,24 @@ def improve(state: SearchTree, bits: float, keep: Keep = lambda _: None) -> None
     for number in range(effort.rounds):
         before = state.cost()
         if effort.deep and number % 2 == 0:
-            recluster(state)
-        one_round(state, effort.deep)
+            take(state, Step.RECLUSTER)
+        one_round(state)
         keep(state)
         is_done = before - state.cost() <= effort.tolerance * bits or len(state.modules) <= 2
         if is_done and (number > 0 or not effort.deep):
             break
 
 
-def one_round(state: SearchTree, deep: bool = False) -> None:
+def one_round(state: SearchTree) -> None:
     """Take every step once: on pieces of the lowest modules, on the levels above, and on nodes."""
-    climbs = state.run.effort.climbs
-    with in_pieces(state) as pieces:
-        recluster(pieces)
-        move_units(pieces)
-        with in_whole_modules(pieces) as modules:
-            move_units(modules)
-        if state.room == 1 and state.is_whole():
-            unite(pieces)
-        if climbs or pieces.units.tags is not None:  # The first modules of states are large.
-            insert(pieces)
-        if climbs:
-            sweep_above(pieces)
-        prune(pieces)
-        if deep and not pieces.is_flat():
-            with level_above(pieces) as above:
-                try_afresh(above)
-        if state.has_jumps and state.is_whole():
-            if not pieces.is_flat():
-                try_afresh(pieces)
-            unite_the_rest(pieces)
-    move_units(state)
+    take(state, Step.ROUND_ON_PIECES)
+    _end_round(state)
 
 
-def try_afresh(state: SearchTree) -> None:
-    """Search for a wholly new tree over the same units, and take it if it is shorter.
-
-    Over pieces, the new tree has two levels. That matters with jumps, where a level above the small
-    first modules may gain, and yet lose to larger modules without any level above. Over modules,
-    the new tree has any depth, and may have other top modules.
-    """
-    if state.is_whole():
-        new = first_state(state.run, state.units, [Start(tuning.AGGREGATIONS)])
-        rival = replace(new, height=state.height)
-        tidy(rival)
-        if state.height:
-            refine_above(rival, whole_levels=True)
-            refine_above(rival)
-        state.take_if_shorter(rival)
-
-
-def sweep_above(state: SearchTree, whole_levels: bool = False) -> None:
-    """Go up through the levels above the units and add codebooks.
-
-    Then come down again and move the units of each level.
-
-    The first sweep adds only `whole_levels`, so that single modules do not take the place of a
-    level.
-    """
-    if state.only_roots() or state.room < 2:
-        return
-    with level_above(state) as above:
-        if len(above.home) >= 3:
-            refine_above(above, whole_levels)
-
-
-def refine_above(above: SearchTree, whole_levels: bool = False) -> None:
-    """Do the moves of a sweep at one level, whose units are the modules of the level below."""
-    insert(above, free_singles=not whole_levels)
-    prune(above)
-    if above.only_roots():
-        return
-    sweep_above(above, whole_levels)
-    move_pieces(above, above.run.effort.piece_sizes)
-    move_units(above)
-    prune(above)
-
-
-def move_pieces(state: SearchTree, sizes: int) -> None:
-    """The paper's submodule movements, with pieces of so many sizes. The largest move first."""
-    with in_pieces(state) as pieces:
-        if sizes > 1:
-            move_pieces(pieces, sizes - 1)
-        move_units(pieces)
+def _end_round(state: SearchTree) -> None:
+    """End a round, with the steps that only some searches need and with the single nodes."""
+    if state.room == 1 and state.is_whole():
+        unite(state)
+    if state.has_jumps and state.is_whole():
+        unite_the_rest(state)
+    take(state, Step.MOVE)

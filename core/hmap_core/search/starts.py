@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.network import FlowNetwork
+from hmap_core.graph.contraction import renumber
 from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.runtime.crew import Share, part_of
+from hmap_core.runtime.drivers import shared
 from hmap_core.search import tuning
-from hmap_core.search.cluster import Method, cluster
+from hmap_core.search.cluster import Method
 from hmap_core.search.convert import node_units
 from hmap_core.search.copies import repeated
-from hmap_core.search.cost import copied, joined, update_costs
+from hmap_core.search.cost import joined, update_cost, update_costs
+from hmap_core.search.rounds import Step, take
 from hmap_core.search.state import Run, SearchTree
-from hmap_core.search.units import Units, module_rows, renumber
+from hmap_core.search.units import Units, module_rows
 
 
 class Start(NamedTuple):
@@ -40,17 +44,17 @@ class Start(NamedTuple):
 
 def first_state(run: Run, units: Units, starts: Sequence[Start]) -> SearchTree:
     """A copy of the units for each start, clustered into modules under a root of its own."""
-    labels, tables, size = [], [], len(starts)
+    labels, tables, size, first = [], [], len(starts), 0
     roots = np.zeros(size, units.rows.dtype)  # No step reads a root's jumps.
     for start, alike in groupby(starts):
-        label, clusters = _clusters(run, units, start, len(list(alike)))
-        labels.append(label + np.uint32(size))
+        label, clusters = _clusters(run, units, start, copies := len(list(alike)))
+        clusters["parent"] += first
+        labels.append(np.add(label, np.uint32(size), out=label))
         tables.append(clusters)
-        size += len(clusters)
+        size, first = size + len(clusters), first + copies
     home, modules = np.concatenate(labels), joined(roots, *tables)
     roots, below = modules[: len(starts)], modules[len(starts) :]
-    modules["parent"][home] = np.arange(len(starts), dtype=np.int32).repeat(len(units.rows))
-    roots["parent"], roots["size"] = -1, units.rows["size"].sum()
+    roots["parent"], roots["size"] = -1, np.bincount(below["parent"], below["size"])
     roots["use"] = np.bincount(below["parent"], below["enter"])
     roots["submodules"] = np.bincount(below["parent"])
     update_costs(roots)
@@ -73,32 +77,50 @@ def _clusters(run: Run, units: Units, start: Start, copies: int) -> tuple[np.nda
     method = Method(start.rounds + are_states, links_first=are_states)
     seen = balanced(units) if start.balanced else units
     if start.relative:
-        seen = relative_units(units.links, row_sums(units.links))
-    rate, many = np.full(copies, seen.rows["enter"].sum()), repeated(seen, copies)
-    many.rows["parent"] = np.arange(copies, dtype=np.int32).repeat(len(units.rows))
-    label, rows = cluster(run, many, rate, method)
+        links = relative_links(units.links, row_sums(units.links))
+        seen = node_units(FlowNetwork(links, row_sums(links) / 2, np.zeros(len(units.rows))))
+    label, rows = clustered(run, seen, seen.rows["enter"].sum(), method, copies)
     return label, rows if seen is units else module_rows(repeated(units, copies), label, len(rows))
+
+
+def clustered(
+    run: Run, units: Units, rate: float, method: Method, copies: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cluster so many copies of some units. Returns each unit's cluster, and the clusters' rows.
+
+    `rate` is the use of a copy's top codebook while every unit is alone.
+    """
+    many, roots = repeated(units, copies), np.zeros(copies, units.rows.dtype)
+    roots["use"] = rate
+    state = SearchTree(run, many, np.empty(len(many.rows), np.uint32), roots)
+    take(state, Step.FIRST_MODULES, method)
+    return state.home, state.modules
 
 
 def balanced(units: Units) -> Units:
     """Give the units as they would be if the flow ran equally both ways."""
-    rows = copied(units.rows)
-    rows["use"] -= (rows["enter"] - rows["exit"]) / 2
-    rows["enter"] = rows["exit"] = (rows["enter"] + rows["exit"]) / 2
-    update_costs(rows)
+    _balance(2 * len(units.rows), units.rows, rows := np.empty_like(units.rows))
     return units._replace(rows=rows)
 
 
-def relative_units(links: Csr, strength: np.ndarray, first: int = 0) -> Units:
-    """Make the units of an undirected walk on the relative flows.
+@shared
+def _balance(share: Share, given: np.ndarray, rows: np.ndarray) -> None:
+    for u in range(*part_of(share, len(rows))):
+        rows[u] = given[u]
+        row = rows[u]
+        row.use -= (row.enter - row.exit) / 2
+        row.enter = row.exit = (row.enter + row.exit) / 2
+        update_cost(row)
+
+
+def relative_links(links: Csr, strength: np.ndarray, first: int = 0) -> Csr:
+    """Give each link's flow as a share of the flow at its weaker end.
 
     `strength` has the link flow of every node, and the rows of `links` are those from node `first`
     on. The flows are scaled to sum to roughly 1, and their scale does not change the clusters.
     """
     weaker = np.minimum(strength[first:].take(links.rows()), strength.take(links.column))
-    relative = links._replace(value=links.value / weaker / len(strength))
-    visit = row_sums(relative) / 2
-    return node_units(FlowNetwork(relative, visit, np.zeros(len(visit))))
+    return links._replace(value=links.value / weaker / len(strength))
 
 
 def has_sink(network: FlowNetwork) -> bool:

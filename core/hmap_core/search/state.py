@@ -10,9 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.search.cost import JUMPING_MODULE, LEAST_GAIN, copied
+from hmap_core.search.prune import compact
 from hmap_core.search.tags import tag_costs
 from hmap_core.search.tuning import DEEPEST, Effort
 from hmap_core.search.units import Units
+
+_NONE = np.zeros(0, bool)
 
 
 class Settings(NamedTuple):
@@ -96,9 +99,15 @@ class SearchTree:
         assert self.units.tags is not None
         return tag_costs(self.units.tags, self.home, len(self.modules))
 
-    def only_roots(self) -> bool:
-        """Whether no level is left above the units. Roots come first in the table."""
-        return bool(self.modules["parent"][-1] < 0)
+    def tidy(self, gone: np.ndarray = _NONE) -> None:
+        """Drop the modules that are `gone`, empty or left with one submodule."""
+        number = np.empty(len(self.modules), np.uint32)
+        if (kept := compact(self.modules, gone, number)) < len(number):
+            self.modules, self.home = self.modules[:kept], number.take(self.home)
+
+    def tries_afresh(self) -> bool:
+        """Whether a round tries a new tree of two levels over the pieces, as jumps call for."""
+        return self.has_jumps and self.is_whole()
 
     def is_whole(self) -> bool:
         """Whether this is one tree with all its modules, rather than a part or several copies."""
@@ -108,18 +117,3 @@ class SearchTree:
         """Whether no module lies below a top module."""
         parent = self.modules["parent"]
         return bool(parent[parent.max()] < 0)
-
-    def childless(self) -> np.ndarray:
-        """Which modules hold only units."""
-        # The extra entry at the end takes the writes for the roots, whose parent is -1.
-        childless = np.ones(len(self.modules) + 1, bool)
-        childless[self.modules["parent"]] = False
-        return childless[:-1]
-
-    def frozen_among(self, label: np.ndarray) -> np.ndarray | None:
-        """Which of some sets of the units hold a frozen one."""
-        return None if self.frozen is None else np.bincount(label, self.frozen) > 0
-
-    def lowest(self) -> np.ndarray:
-        """Which modules, other than roots, hold only units."""
-        return self.childless() & (self.modules["parent"] >= 0)

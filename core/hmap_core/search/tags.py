@@ -6,15 +6,15 @@ plogp of all its flow, which makes the term an entropy, and the flows are scaled
 rate. The units of a plain network have None as their tags, and so do the units of higher levels.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hmap_core.flow.network import FlowNetwork
-from hmap_core.graph.numbering import spans
-from hmap_core.graph.sparse import Csr, empty_csr, trimmed
-from hmap_core.graph.sums import Members, Sums, members_of, new_sums
-from hmap_core.runtime.jit import kernel, unsigned
+from hmap_core.graph.contraction import join
+from hmap_core.graph.sparse import Csr, cut_to_size, new_csr
+from hmap_core.runtime.drivers import driver, empty, mark, release_since, zeros
+from hmap_core.runtime.jit import routine, routine_unless_none, unsigned
 from hmap_core.search.cost import plogp
 
 
@@ -46,88 +46,57 @@ def shares_node(network: FlowNetwork) -> np.ndarray:
     return (np.bincount(network.physical, visited) > 1).take(network.physical) & visited
 
 
-def joined_tags(tags: Tags, label: np.ndarray, size: int) -> Tags:
-    """Give the tags of the `size` clusters that the labels make of the units."""
-    out = empty_csr(size, len(tags.flows.column))
-    _join(tags.flows, label, members_of(label, size), new_sums(tags.kinds), out)
-    return tags._replace(flows=trimmed(out))
-
-
-def tag_costs(tags: Tags, label: np.ndarray | None = None, size: int = 0) -> np.ndarray:
-    """Give the tags' cost for each unit as a finest module by itself or, with labels, for each of
-    the `size` clusters.
-    """
-    flows = (tags if label is None else joined_tags(tags, label, size)).flows
-    costs = np.empty(len(flows.start) - 1)
-    _row_costs(flows, tags.are_labels, costs)
+def tag_costs(tags: Tags, label: np.ndarray, size: int) -> np.ndarray:
+    """Give the tags' cost for each of the `size` clusters that the labels make of the units."""
+    _add_tag_costs(len(tags.flows.column), tags, label, costs := np.zeros(size))
     return costs
 
 
-def tags_within(tags: Tags, group: np.ndarray) -> Tags:
-    """Split each tag into one for each group, so that only units of the same group share a tag."""
-    flows = tags.flows._replace(column=np.empty_like(tags.flows.column))
-    last_group, number = np.full(tags.kinds, -1, np.int64), np.empty(tags.kinds, np.uint32)
-    group = group.astype(np.int64)
-    order = np.argsort(group, kind="stable")
-    kinds = _split(tags.flows, order, group, last_group, number, flows.column)
-    return tags._replace(flows=flows, kinds=kinds)
-
-
-def tags_at(tags: Tags, units: np.ndarray) -> Tags:
-    """The rows of some units."""
-    start, column, value = tags.flows
-    counts = (start.take(units + 1) - start.take(units)).astype(np.int64)
-    own = np.append(0, counts.cumsum())
-    entries = spans(start.take(units), counts)
-    return tags._replace(
-        flows=Csr(own.astype(np.uint32), column.take(entries), value.take(entries))
-    )
-
-
-@kernel
-def _join(flows: Csr, label: np.ndarray, units: Members, sums: Sums, out: Csr) -> None:
-    kept = 0
-    for row in range(len(units.first)):
-        unit = units.first[row]
-        while unit >= 0:
-            for entry in range(flows.start[unit], flows.start[unit + 1]):
-                tag = flows.column[unsigned(entry)]
-                if sums.flow[tag] == 0:
-                    out.column[kept] = tag
-                    kept += 1
-                sums.flow[tag] += flows.value[unsigned(entry)]
-            unit = units.following[unit]
-        out.start[row + 1] = kept
-        for entry in range(out.start[row], kept):
-            out.value[entry], sums.flow[out.column[entry]] = sums.flow[out.column[entry]], 0.0
-
-
-@kernel
-def _row_costs(flows: Csr, are_labels: bool, costs: np.ndarray) -> None:
+@routine
+def add_tag_costs(board: np.ndarray, tags: Tags, label: np.ndarray, costs: np.ndarray) -> None:
+    """Add the `tag_costs` to an array."""
+    since, flows = mark(board), joined_tags(tags, board, label, len(costs)).flows
     for row in range(len(costs)):
         cost = total = 0.0
         for entry in range(flows.start[row], flows.start[row + 1]):
             cost -= plogp(flows.value[unsigned(entry)])
             total += flows.value[unsigned(entry)]
-        costs[row] = cost + plogp(total) if are_labels else cost
+        costs[row] += cost + plogp(total) if tags.are_labels else cost
+    release_since(board, since)
 
 
-@kernel
-def _split(
-    flows: Csr,
-    order: np.ndarray,
-    group: np.ndarray,
-    last_group: np.ndarray,
-    number: np.ndarray,
-    column: np.ndarray,
-) -> int:
-    """Number each pair of a group and a tag, going through the units group by group."""
-    kinds = 0
-    for unit in order:
-        for entry in range(flows.start[unit], flows.start[unit + 1]):
-            tag = flows.column[unsigned(entry)]
-            if last_group[tag] != group[unit]:
-                last_group[tag], number[tag] = group[unit], kinds
-                kinds += 1
-            column[unsigned(entry)] = number[tag]
-    return kinds
+_add_tag_costs = driver(add_tag_costs)
+
+
+@routine_unless_none
+def joined_tags(tags: Any, board: np.ndarray, label: np.ndarray, size: int) -> Any:
+    """Give the tags of the `size` clusters that the labels make of the units."""
+    out = new_csr(board, size, len(tags.flows.column))
+    join(board, tags.flows, label, tags.kinds, out)
+    return Tags(cut_to_size(out), tags.kinds, tags.are_labels)
+
+
+@routine_unless_none
+def tags_within(tags: Any, board: np.ndarray, group: np.ndarray) -> Any:
+    """Split each tag into one for each group, so that only units of the same group share a tag."""
+    (start, tag, value), groups, kinds = tags.flows, 1, 0
+    column, since = empty(board, len(tag), tag), mark(board)
+    for unit in range(len(group)):
+        groups = max(groups, unsigned(group[unit] + 1) + 1)  # `NO_GROUP` becomes 0.
+    # These lists count the units from 1, and `seen` counts the groups from 1.
+    first, following = zeros(board, groups, group), empty(board, len(group), group)
+    for unit in range(len(group)):
+        own = unsigned(group[unit] + 1)
+        following[unit], first[own] = first[own], unit + 1
+    seen, number = zeros(board, tags.kinds, np.int64), empty(board, tags.kinds, tag)
+    for at in range(groups):
+        member = first[at]
+        while member:
+            for entry in range(start[member - 1], start[member]):
+                if seen[tag[entry]] != at + 1:
+                    seen[tag[entry]], number[tag[entry]] = at + 1, kinds
+                    kinds += 1
+                column[entry] = number[tag[entry]]
+            member = following[member - 1]
+    release_since(board, since)
+    return Tags(Csr(start, column, value), max(kinds, 1), tags.are_labels)

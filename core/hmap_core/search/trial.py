@@ -74,8 +74,7 @@ class Trial:
     ) -> SearchTree:
         network, numbers = self._division.rest, random.Random(self._job.seed << 64 | self._index)
         price, check = tuning.PRICE / len(network.visit), stop_check(self._stop)
-        effort = tuning.EFFORTS[settings.effort]
-        run = Run(settings, effort, numbers, check, price, is_shared=plan.is_shared)
+        run = Run(settings, plan.effort, numbers, check, price, is_shared=plan.is_shared)
         one_level = _untracked_bits(network)
 
         def keep(state: SearchTree) -> None:
@@ -87,7 +86,7 @@ class Trial:
 
         if self._initial is None:
             nodes = node_units(network)
-            state = first_state(run, nodes, plan.starts)
+            state = first_state(run, nodes, plan.first_starts())
         else:
             state = state_of_tree(run, network, self._initial)
             nodes, self._limit = state.units, one_level + state.cost() - NO_GAIN

@@ -6,7 +6,8 @@ import numpy as np
 
 from hmap_core.flow.codelength import Scored, separate_codelength
 from hmap_core.flow.network import FlowNetwork, Jumps
-from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.graph.contraction import subnetwork
+from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.search import tuning
 from hmap_core.search.components import by_component, is_jumping
@@ -115,7 +116,7 @@ def _may_split(network: FlowNetwork, nodes: np.ndarray, size: np.ndarray) -> np.
 
     `size` is the size of each one's component.
     """
-    links, surplus = _rows_of(network.links, nodes), network.surplus.take(nodes)
+    links, surplus = subnetwork(network.links, nodes.astype(np.uint32)), network.surplus.take(nodes)
     lingers = (row_sums(links) + surplus) / 2 < _ROUNDING * network.visit.take(nodes)
     first = links.start[:-1].astype(np.int64)
     least, most = np.minimum.reduceat(links.value, first), np.maximum.reduceat(links.value, first)
@@ -123,23 +124,13 @@ def _may_split(network: FlowNetwork, nodes: np.ndarray, size: np.ndarray) -> np.
     return lingers | (is_uneven & (size > _TINY))
 
 
-def _rows_of(links: Csr, nodes: np.ndarray) -> Csr:
-    degree, chosen = np.diff(links.start), np.zeros(len(links.start) - 1, bool)
-    start = np.append(0, degree.take(nodes).cumsum(dtype=np.int64)).astype(np.uint32)
-    if start[-1] == len(links.column):
-        return links._replace(start=start)
-    chosen[nodes] = True
-    kept = chosen.repeat(degree)
-    return Csr(start, links.column[kept], links.value[kept])
-
-
 def _network_of(network: FlowNetwork, nodes: np.ndarray) -> FlowNetwork:
     """The network of some whole components."""
     number = np.zeros(len(network.visit), np.uint32)
     number[nodes] = np.arange(len(nodes))
-    links, physical, jumps, metadata = _rows_of(network.links, nodes), *network[3:]
+    physical, jumps, metadata = network[3:]
     return FlowNetwork(
-        links._replace(column=number[links.column]),
+        subnetwork(network.links, nodes.astype(np.uint32), number=number),
         network.visit.take(nodes),
         network.surplus.take(nodes),
         None if physical is None else physical.take(nodes),

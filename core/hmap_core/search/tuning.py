@@ -75,9 +75,12 @@ EFFORTS = {
 # The sizes at which the plan changes. A network's work is its links plus `UNIT_WORK` a node.
 UNIT_WORK = 8  # Visiting a unit costs about as much as reading this many links.
 TINY_LINKS = 2_000  # Below this, a two-level search tries the default one first.
-SMALL_LINKS = 20_000  # Below this, a trial is mostly Python, so trials do not run side by side.
-PARTED_WORK = 2_000_000  # From here on, the tree is cut into parts.
-SHARED_LINKS = 1_900_000  # From here on, long passes of moves go by batches, which threads share.
+SMALL_LINKS = 5_000  # Below this, a trial is mostly Python, so trials do not run side by side.
+# From here on, the first round takes the first clusters as its pieces, and does not find new ones.
+# Below it, rounds take milliseconds, so they go on until the gain is so many times as small.
+LARGE_LINKS, SMALL_TOLERANCE = 150_000, 6
+SHARED_LINKS = 390_000  # From here on, long passes of moves go by batches, which threads share.
+PARTED_WORK = 450_000  # From here on, the tree is cut into parts.
 
 # The first modules.
 # The rounds of moves, where levels will go on top. States and some copies have only one round.
@@ -93,7 +96,9 @@ UNVISITED = 0.25
 # The most passes over the units in one step of moves. The queue nearly always runs empty sooner.
 PASSES = 20
 AGGREGATIONS = 64  # The most rounds in one step of clustering, which nearly always stalls sooner.
-STALL = 0.2  # Clustering ends with the round that removes no more than this share of the units.
+STALL = 0.1  # Clustering ends with the round that removes no more than this share of the units.
+# A first round on the first clusters moves no nodes, so it must gain only this part of the share.
+ON_PIECES = 0.75
 DEEPEST = 32  # The most levels, where the caller gives no limit.
 
 # Which modules are kept.
@@ -121,15 +126,18 @@ LINKS_PER_ISOLATED, LINKS_PER_LINKED, LEAST_ASIDE = 100, 30, 0.02
 # The order of visits, and batches.
 # Chance puts a unit up to so many ranks later. Four ranks are one doubling of the degree.
 JITTER = 8
-BATCHED_LINKS = 200_000  # In a shared trial, a pass over so many links goes by batches.
+BATCHED_LINKS = 30_000  # In a shared trial, a pass over so many links goes by batches.
 # Fewer batches or passes were measured to cost bits, and to save little time.
-BATCHES, BATCH_PASSES = 16, 3
-# These are numbers of links. Ctrl-C has to wait for a batch to end.
-LEAST_BATCH, LARGEST_BATCH = 60_000, 8_000_000
+BATCHES, BATCH_PASSES = 16, 4
+# These are amounts of work. Ctrl-C has to wait for a batch to end.
+LEAST_BATCH, LARGEST_BATCH = 5_000, 8_000_000
 
 # Shards.
-# The batches in a pass. Each takes two exchanges between the caller and the workers.
-SHARD_BATCHES = 4
+# The batches in a pass, and the passes. A batch takes two exchanges between caller and workers.
+SHARD_BATCHES, SHARD_PASSES = 4, 3
+SHARD_STALL = (
+    0.2  # A level is added below a sample only if it removes over this share of the units.
+)
 LEAST_SAMPLED = 6  # The links that a sample must leave each module, on average.
 SCALINGS = 4  # How often the chances of a sample's links are rescaled towards the wanted size.
 SAMPLE_MOVES = 2  # The passes on all the links that follow a search on a sample of them.
@@ -139,8 +147,9 @@ SHARD_TOLERANCE = 4
 LARGEST_PART = 2  # A finest module that is larger than so many shards goes to no part.
 
 # These numbers steer how a tree is cut into parts.
-PART_WORK = 650_000  # In smaller parts, the Python between the kernels would dominate.
-MOST_PARTS = 64
+# The number of parts is a power of two, and leaves each at least half of this work. Smaller parts
+# were measured to cost bits.
+PART_WORK, MOST_PARTS = 150_000, 128
 BRANCHES_PER_PART = 8  # A part has at least so many branches, so that the parts come out even.
 MOST_EXCESS = 0.15  # A part may exceed its fair share by this share of all the work.
 # At most this share of the link flow may run between branches, since the parts cannot see those

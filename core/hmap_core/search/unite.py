@@ -1,16 +1,30 @@
 """Merging several top modules at once, where no two of them would gain alone."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
 import numpy as np
 
+from hmap_core.graph.contraction import joined_links, joined_rows, renumber
 from hmap_core.runtime.elementary import plogp_each
-from hmap_core.search.cluster import Method, cluster
+from hmap_core.search.cluster import Method
 from hmap_core.search.cost import LEAST_GAIN, copied, joined, update_costs
-from hmap_core.search.levels import in_whole_modules
-from hmap_core.search.move import move_units
-from hmap_core.search.prune import tidy
+from hmap_core.search.rounds import Step, take
+from hmap_core.search.starts import clustered
 from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import tag_costs
 from hmap_core.search.units import Units, module_rows
+
+
+@contextmanager
+def in_whole_modules(state: SearchTree) -> Iterator[SearchTree]:
+    """View a tree of nodes with each finest module as one unit. What is done to it carries over."""
+    (links, _, tags), (label, old) = state.units, renumber(state.home, len(state.modules))
+    tags = tags and tags._replace(flows=joined_rows(tags.flows, tags.kinds, label, len(old)))
+    units = Units(joined_links(links, label, len(old)), state.modules.take(old), tags)
+    yield (view := replace(state, units=units, home=old.astype(np.uint32), active=None))
+    state.home, state.modules = view.home.take(label), view.modules
 
 
 def unite(state: SearchTree) -> None:
@@ -24,13 +38,15 @@ def unite(state: SearchTree) -> None:
         entries = copied(modules)
         entries["use"] = modules["enter"]
         update_costs(entries)
-        label, groups = cluster(state.run, Units(links, entries), np.array([rate]), Method())
+        label, groups = clustered(state.run, Units(links, entries), rate, Method())
         inside = np.maximum(groups["use"] - groups["enter"], 0)
         groups["use"] = np.bincount(label, modules["use"])
         update_costs(groups)
         extra = groups["cost"] - np.bincount(label, modules["cost"])
         if tags is not None:
-            extra += tag_costs(tags, label, len(groups)) - np.bincount(label, tag_costs(tags))
+            extra += tag_costs(tags, label, len(groups)) - np.bincount(
+                label, view.tag_costs().take(view.home)
+            )
         _replace_modules(view, label, groups, _worth_uniting(extra, inside, rate), inside)
 
 
@@ -48,7 +64,7 @@ def unite_the_rest(state: SearchTree) -> None:
         inside = np.array([0, view.units.rows["enter"][rest].sum() - row["enter"][1]])
         _replace_modules(rival, rest.astype(np.uint32), row, np.array([False, True]), inside)
         rival.active = rest
-        move_units(rival)
+        take(rival, Step.MOVE)
         view.take_if_shorter(rival)
 
 
@@ -65,7 +81,7 @@ def _replace_modules(
     gone[view.home[moved]] = True
     view.home = np.where(moved, label + np.uint32(len(view.modules)), view.home)
     view.modules = table
-    tidy(view, gone)
+    view.tidy(gone)
 
 
 def _worth_uniting(extra: np.ndarray, inside: np.ndarray, rate: float) -> np.ndarray:

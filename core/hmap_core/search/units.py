@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.sparse import Csr, Stretch, empty_csr, filled, stretches, trimmed
-from hmap_core.graph.sums import Members, Sums, fetch_links, gather, members_of, new_sums
-from hmap_core.runtime.crew import threads_for
-from hmap_core.runtime.jit import kernel, signed, unsigned
+from hmap_core.graph.contraction import NO_GROUP, extract, join, subnetwork
+from hmap_core.graph.numbering import distinct_pairs
+from hmap_core.graph.sparse import Csr, cut_to_size, new_csr, rows_of
+from hmap_core.runtime.crew import Share
+from hmap_core.runtime.drivers import shared
+from hmap_core.runtime.jit import kernel, routine, signed, unsigned
 from hmap_core.search.cost import shift, update_costs
 from hmap_core.search.jumps import with_jumps
 from hmap_core.search.tags import Tags, joined_tags, tags_within
@@ -21,120 +23,71 @@ class Units(NamedTuple):
     tags: Tags | None = None
 
 
-def renumber(label: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Labels below `size` renumbered by first appearance, and the old label of each new one."""
-    new, old = np.empty_like(label), np.empty(min(size, len(label)), np.int64)
-    count = _renumber(label, np.zeros(size, np.uint32), new, old)
-    return new, old[:count]
-
-
-def aggregate(units: Units, label: np.ndarray, rows: np.ndarray) -> Units:
+@routine
+def aggregate(board: np.ndarray, units: Units, label: np.ndarray, rows: np.ndarray) -> Units:
     """Make one unit of all the units with each label, and give the new units these rows."""
-    tags = units.tags and joined_tags(units.tags, label, len(rows))
-    return Units(joined_links(units.links, label, len(rows)), rows, tags)
+    out = new_csr(board, len(rows), len(units.links.column))
+    join(board, units.links, label, 0, out)
+    return Units(cut_to_size(out), rows, joined_tags(units.tags, board, label, len(rows)))
 
 
-def joined_links(links: Csr, label: np.ndarray, size: int) -> Csr:
-    """The links between the `size` different labels."""
-    members, shares = members_of(label, size), [Stretch(0, size, 0)]
-    if threads_for(len(links.column)) > 1:
-        work = np.bincount(label, np.diff(links.start), size).astype(np.int64)
-        room = np.append(0, np.minimum(work, size).cumsum())
-        shares = [
-            it._replace(offset=int(room[it.first])) for it in stretches(np.append(0, work.cumsum()))
-        ]
-    out = empty_csr(size, min(len(links.column), size * size))
-    return filled(
-        out, shares, lambda rows: _aggregate(links, label, members, new_sums(size), rows, out)
-    )
+@routine
+def within_groups(board: np.ndarray, units: Units, group: np.ndarray) -> Units:
+    """Keep only the links and tags that units share within a group, and no links in `NO_GROUP`."""
+    links, is_one = units.links, True
+    for unit in range(len(group)):
+        is_one &= group[unit] == group[0] != NO_GROUP
+    if is_one:
+        return units
+    out = new_csr(board, len(group), len(links.column))
+    extract(board, links, group[:0], group, group[:0], links.start, out)
+    return Units(cut_to_size(out), units.rows, tags_within(units.tags, board, group))
+
+
+def units_at(
+    units: Units, chosen: np.ndarray, group: np.ndarray, number: np.ndarray | None = None
+) -> Units:
+    """Take the chosen units, which make up whole groups, with the links and tags within each.
+
+    If it is given, `number` must have each chosen unit's place among them.
+    """
+    if number is None:
+        number = np.empty(len(group), np.uint32)
+        number[chosen] = np.arange(len(chosen))
+    links = subnetwork(units.links, chosen, group, number)
+    if (tags := units.tags) is not None:
+        flows = subnetwork(tags.flows, chosen)
+        _, kinds, column = distinct_pairs(group.take(chosen).take(flows.rows()), flows.column)
+        flows = flows._replace(column=column.astype(np.uint32))
+        tags = Tags(flows, max(len(kinds), 1), tags.are_labels)
+    return Units(links, units.rows.take(chosen), tags)
 
 
 def module_rows(units: Units, label: np.ndarray, size: int) -> np.ndarray:
-    """The row of a module for each of `size` labels, without a parent."""
-    rows = np.zeros(size, units.rows.dtype)
-    _add_up(units.links, units.rows, label, rows)
+    """Give the row of a module for each of `size` labels. It has the `parent` of its units."""
+    rows, inside = np.zeros(size, units.rows.dtype), np.empty(len(label))
+    _flow_inside(len(units.links.column), units.links, label, inside)
+    _add_up(units.rows, label, inside, rows)
     update_costs(rows)
     return rows
 
 
-def within_groups(units: Units, active: np.ndarray | None) -> Units:
-    """Keep only the links and tags that an active unit shares within its `parent`."""
-    group = units.rows["parent"].copy()
-    if group.min() == group.max():
-        return units
-    links = links_within(
-        units.links, group, np.ones(len(group), bool) if active is None else active
-    )
-    return Units(links, units.rows, units.tags and tags_within(units.tags, group))
-
-
-def links_within(links: Csr, group: np.ndarray, active: np.ndarray) -> Csr:
-    """Keep only the links from an active unit to others of its int32 group.
-
-    This uses one thread, since joining the threads' results would cost more than they save.
-    """
-    out = empty_csr(len(group), len(links.column))
-    _keep_within(links, group, active, out)
-    return trimmed(out)
-
-
-@kernel
-def _add_up(links: Csr, units: np.ndarray, label: np.ndarray, rows: np.ndarray) -> None:
-    for u in range(len(label)):
-        unit, module, shared = units[u], rows[label[u]], 0.0
+@shared
+def _flow_inside(share: Share, links: Csr, label: np.ndarray, inside: np.ndarray) -> None:
+    for u in range(*rows_of(share, links.start)):
+        shared = 0.0
         for entry in range(links.start[u], links.start[u + 1]):
             is_inside = label[links.column[unsigned(entry)]] == label[u]
             # This was measured to be three times as fast as an `if`.
             shared += links.value[unsigned(entry)] * is_inside
-        shift(module, unit, with_jumps(shared / 2, unit, module), signed(1))
+        inside[u] = shared
+
+
+@kernel
+def _add_up(units: np.ndarray, label: np.ndarray, inside: np.ndarray, rows: np.ndarray) -> None:
+    for u in range(len(label)):
+        unit, module = units[u], rows[label[u]]
+        shift(module, unit, with_jumps(inside[u] / 2, unit, module), signed(1))
         module.use += unit.use
         module.submodules += unit.submodules
-
-
-@kernel
-def _keep_within(links: Csr, group: np.ndarray, active: np.ndarray, out: Csr) -> None:
-    kept = 0
-    for unit in range(len(group)):
-        end = links.start[unit + 1] if active[unit] else links.start[unit]
-        for entry in range(links.start[unit], end):
-            other = links.column[unsigned(entry)]
-            # The link is always written, and is kept only if it is inside. A branch was measured to
-            # take 1.4 times as long.
-            out.column[unsigned(kept)] = other
-            out.value[unsigned(kept)] = links.value[unsigned(entry)]
-            kept += group[other] == group[unit]
-        out.start[unit + 1] = kept
-
-
-@kernel
-def _renumber(label: np.ndarray, number: np.ndarray, new: np.ndarray, old: np.ndarray) -> int:
-    count = 0
-    for unit in range(len(label)):
-        if number[label[unit]] == 0:
-            old[count] = label[unit]
-            count += 1
-            number[label[unit]] = count
-        new[unit] = number[label[unit]] - 1
-    return count
-
-
-@kernel
-def _aggregate(
-    links: Csr, label: np.ndarray, units: Members, sums: Sums, rows: Stretch, out: Csr
-) -> None:
-    kept = rows.offset
-    for row in range(rows.first, rows.last):
-        count, unit = signed(0), units.first[row]
-        while unit >= 0:
-            if units.following[unit] >= 0:
-                fetch_links(links, unsigned(units.following[unit]))
-            count = gather(sums, count, links, unsigned(unit), label)
-            unit = units.following[unit]
-        for position in range(count):
-            other = sums.touched[position]
-            if other != row:
-                out.column[unsigned(kept)] = other
-                out.value[unsigned(kept)] = sums.flow[other]
-                kept += 1
-            sums.flow[other] = 0
-        out.start[row + 1] = kept
+        module.parent = unit.parent

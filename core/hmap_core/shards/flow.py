@@ -2,17 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from hmap_core.flow.kinds import FLOW_KINDS
-from hmap_core.flow.models import Edges
-from hmap_core.flow.network import FlowModel, FlowNetwork, summable
-from hmap_core.flow.stationary import StepsInMemory, Walk, pagerank
-from hmap_core.graph.sparse import Csr, product, row_sums
-from hmap_core.search.convert import node_units
-from hmap_core.search.units import Units
+from hmap_core.flow.models import WAYS, Edges
+from hmap_core.flow.network import FlowModel, summable
+from hmap_core.flow.weights import InMemory, Sweep, Walk
+from hmap_core.graph.sparse import Csr, LineSums, row_sums
 from hmap_core.shards.cluster import Cluster, Columns, Held, end_to_end
 from hmap_core.shards.network import (
     ShardedNetwork,
@@ -54,14 +52,14 @@ def sharded_flow(
     """
     report("shuffling the edges into shards")
     ways = [[(1, 0)], [(0, 1)]] if edges.directed else [[(1, 0), (0, 1)]]
-    matrices = [_matrix(edges, ends, model.self_loops) for ends in ways]
+    weights = _OnShards(*(_matrix(edges, ends, model.self_loops) for ends in ways))
     edges.parts.clear()
-    strength = matrices[-1].per_row(_row_sums)
     report("computing the flow")
-    if edges.directed:
-        return _directed_flow(matrices[0], matrices[1], strength, model)
-    step = partial(_undirected_units, strength.sum() or 1.0, model.markov_time)
-    return ShardedFlow(ShardedNetwork.of(matrices.pop().mapped(step)))
+    network, incoming, _, residual = WAYS[FLOW_KINDS[model.flow].way][edges.directed](
+        weights, model
+    )
+    links, arcs = cast(Shards, network.links), cast(Shards | None, incoming)
+    return ShardedFlow(ShardedNetwork.of(links, network.visit, network.surplus), arcs, residual)
 
 
 def _matrix(edges: PartedEdges, ends: list[tuple[int, int]], self_loops: bool) -> Shards:
@@ -89,94 +87,82 @@ def _dealt(
     return [end_to_end(it) for it in zip(*pieces, strict=True)]
 
 
-def _row_sums(matrix: Csr, _: Span) -> np.ndarray:
-    return row_sums(matrix)
+class _OnShards:
+    """The `Weights` of a matrix on shards.
+
+    `outgoing` is the transpose of a directed network's matrix. An undirected network has none,
+    since its matrix has each edge from both ends. Multiplying is put off, which saves passes over
+    the shards.
+    """
+
+    def __init__(self, incoming: Shards, outgoing: Shards | None = None) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._factor: Any = 1.0
+
+    def sums(self, counted: np.ndarray | None = None) -> LineSums:
+        rows, diagonal = end_to_end(self._incoming.results(partial(_sums, self._factor)))
+        if self._outgoing is None:
+            return LineSums(rows, diagonal, diagonal)
+        columns = self._outgoing.per_row(partial(_product, 1.0 if counted is None else counted))
+        return LineSums(rows, columns * self._factor, diagonal)
+
+    def scale(self, by: np.ndarray | float, divide: bool = False) -> None:
+        if divide:
+            self._apply(np.divide, by)
+        else:
+            self._factor = self._factor * by
+
+    def times(self, vector: np.ndarray) -> np.ndarray:
+        return self._incoming.per_row(partial(_product, vector * self._factor))
+
+    def arcs(self) -> Shards:
+        self._apply(np.multiply, self._factor)
+        self._factor = 1.0
+        return self._incoming
+
+    def links(self) -> Shards:
+        others = [] if self._outgoing is None else [self._outgoing.held]
+        return self._incoming.mapped(partial(_links, self._factor), *others)
+
+    def sweeper(self, walk: Walk) -> Sweep:
+        """Each shard sees its own new ranks, and the other shards' old ones."""
+        walks = self._incoming.cluster.each(partial(_own_walk, walk), self._incoming.spans)
+
+        def sweep(jumping: float, old: np.ndarray, new: np.ndarray) -> tuple[float, float]:
+            new[:] = self._incoming.per_row(partial(_swept, jumping, old), walks)
+            return float((new * walk.jump).sum()), float(np.abs(new - old).sum() / new.sum())
+
+        return sweep
+
+    def _apply(self, operation: np.ufunc, by: Any) -> None:
+        self._incoming = self._incoming.mapped(partial(_scaled, operation, by, 1))
+        self._outgoing = self._outgoing and self._outgoing.mapped(
+            partial(_scaled, operation, by, 0)
+        )
 
 
-def _links(span: Span, scale: float, *matrices: Csr) -> Csr:
+def _scaled(operation: np.ufunc, by: Any, axis: int, matrix: Csr, span: Span) -> Csr:
+    """Apply a number to every entry, or one for each row (axis 0) or for each column (axis 1)."""
+    if np.ndim(by):
+        by = by.take(matrix.column) if axis else by[span.rows].repeat(np.diff(matrix.start))
+    return matrix._replace(value=operation(matrix.value, by))
+
+
+def _product(by: Any, matrix: Csr, span: Span) -> np.ndarray:
+    return row_sums(_scaled(np.multiply, by, 1, matrix, span))
+
+
+def _sums(by: Any, matrix: Csr, span: Span) -> Columns:
+    matrix = _scaled(np.multiply, by, 1, matrix, span)
+    row, column, value = span.entries(matrix)
+    return row_sums(matrix), row_sums(matrix._replace(value=value * (row == column)))
+
+
+def _links(scale: float, matrix: Csr, span: Span, *others: Csr) -> Csr:
     """A multiple of the sum of some matrices, without the diagonal."""
-    row, column, value = end_to_end(map(span.entries, matrices))
+    row, column, value = end_to_end(map(span.entries, (matrix, *others)))
     apart = row != column
     return assembled((row[apart], column[apart], value[apart] * scale), span)
-
-
-def _undirected_units(total: float, markov_time: float, matrix: Csr, span: Span) -> Units:
-    links, visit = _links(span, 2 * markov_time / total, matrix), row_sums(matrix) / total
-    return node_units(FlowNetwork(links, visit, np.zeros(len(visit))))
-
-
-def _directed_flow(
-    incoming: Shards, outgoing: Shards, strength: np.ndarray, model: FlowModel
-) -> ShardedFlow:
-    """Compute the flow on the arcs of a directed network.
-
-    Each node sends its PageRank, or its strength, along its arcs in proportion to their weights.
-    """
-    incoming = incoming.mapped(partial(_as_chances, strength))
-    outgoing = outgoing.mapped(_as_own_chances)
-    sent, residual, sends = strength, 0.0, strength > 0
-    if FLOW_KINDS[model.flow].way == "pagerank" and sends.any():
-        steps = _ShardedSteps(incoming, outgoing)
-        sent, residual = pagerank(steps, sends, sends, strength.copy(), model.teleportation)
-    sent = sent * sends / (sent[sends].sum() or 1.0)
-    incoming = incoming.mapped(partial(_as_flow, sent * model.markov_time))
-    own = [sent[span.rows] for span in incoming.spans]
-    units = incoming.mapped(partial(_directed_units, model.markov_time), outgoing.held, own)
-    return ShardedFlow(ShardedNetwork.of(units), incoming, residual)
-
-
-def _as_chances(strength: np.ndarray, incoming: Csr, _: Span) -> Csr:
-    return incoming._replace(value=incoming.value / strength.take(incoming.column))
-
-
-def _as_own_chances(outgoing: Csr, _: Span) -> Csr:
-    return outgoing._replace(value=outgoing.value / row_sums(outgoing).take(outgoing.rows()))
-
-
-def _as_flow(sent: np.ndarray, incoming: Csr, _: Span) -> Csr:
-    return incoming._replace(value=incoming.value * sent.take(incoming.column))
-
-
-def _directed_units(
-    markov_time: float, incoming: Csr, span: Span, chances: Csr, sent: np.ndarray
-) -> Units:
-    outgoing = chances._replace(value=chances.value * (sent * markov_time).take(chances.rows()))
-    received = row_sums(incoming)
-    surplus = received - row_sums(outgoing)
-    return node_units(
-        FlowNetwork(_links(span, 1.0, incoming, outgoing), received / markov_time, surplus)
-    )
-
-
-class _ShardedSteps:
-    """`Steps` on shards. In a sweep, each shard sees its own new ranks and the others' old ones."""
-
-    def __init__(self, incoming: Shards, outgoing: Shards) -> None:
-        self._incoming, self._outgoing = incoming, outgoing
-        self._walks: list[Held] = []
-
-    def leaks(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._outgoing.per_row(partial(_product, ~wanted)), self._outgoing.per_row(_diagonal)
-
-    def moved(self, rank: np.ndarray) -> np.ndarray:
-        return self._incoming.per_row(partial(_product, rank))
-
-    def sweep(self, walk: Walk, jumping: float, rank: np.ndarray) -> tuple[float, float]:
-        if not self._walks:
-            spans = self._incoming.spans
-            self._walks = self._incoming.cluster.each(partial(_own_walk, walk), spans)
-        new = self._incoming.per_row(partial(_swept, jumping, rank), self._walks)
-        change, rank[:] = np.abs(new - rank).sum() / new.sum(), new
-        return float((new * walk.jump).sum()), float(change)
-
-
-def _product(vector: np.ndarray, matrix: Csr, _: Span) -> np.ndarray:
-    return product(matrix, vector)
-
-
-def _diagonal(matrix: Csr, span: Span) -> np.ndarray:
-    row, column, value = span.entries(matrix)
-    return row_sums(matrix._replace(value=value * (row == column)))
 
 
 def _own_walk(walk: Walk, span: Span) -> tuple[Any, ...]:
@@ -188,8 +174,10 @@ def _swept(
     jumping: float, rank: np.ndarray, incoming: Csr, span: Span, own: tuple[Any, ...]
 ) -> np.ndarray:
     nodes, own_values, follow = own
-    values, rank = np.zeros((3, span.size)), rank.copy()
+    values, new = np.zeros((3, span.size)), rank.copy()
     values[:, span.rows] = own_values
     walk = Walk(nodes, values[0], values[1], values[2], follow)
-    StepsInMemory(span.padded(incoming)).sweep(walk, jumping, rank)
-    return rank[span.rows].copy()
+    InMemory(span.padded(incoming)).sweeper(walk, is_whole=True)(
+        jumping, np.require(rank, None, "W"), new
+    )
+    return new[span.rows].copy()

@@ -9,16 +9,16 @@ import numpy as np
 from hmap_core.flow.codelength import score
 from hmap_core.flow.network import FlowNetwork
 from hmap_core.graph.assembly import from_entries, symmetrised
+from hmap_core.graph.contraction import renumber
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import Tree, flat_tree, ordered_tree
 from hmap_core.groups.forest import merge_tree
 from hmap_core.groups.order import Line
 from hmap_core.search import tuning
 from hmap_core.search.convert import Unordered, module_table, tree_of
-from hmap_core.search.prune import tidy
-from hmap_core.search.schedule import refine_above
+from hmap_core.search.rounds import Step, take
 from hmap_core.search.state import SearchTree
-from hmap_core.search.units import Units, renumber
+from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Columns, end_to_end
 from hmap_core.shards.moves import clustered, moved, state_on
 from hmap_core.shards.network import ShardedNetwork, Span, units_at
@@ -68,7 +68,7 @@ def _searched(network: ShardedNetwork, tree: Tree, brief: Brief, numbers: random
     if network.links > brief.room < room:
         if len(tree.parent) == 1:
             tree = flat_tree(clustered(network, brief, numbers).astype(np.int32))
-        if len(_peeled(tree)[1]) < len(tree.home) - tuning.STALL * linked:
+        if len(_peeled(tree)[1]) < len(tree.home) - tuning.SHARD_STALL * linked:
             return with_levels(network, tree, brief, numbers)
     strength = 2 * network.flows.visit - network.flows.surplus
     step = partial(_sample, strength, room / max(network.links, 1))
@@ -109,11 +109,10 @@ def _searched_sample(
     state = SearchTree(
         brief.run(seed), units_at(height, flows), tree.home.astype(np.uint32), modules, height
     )
-    tidy(state)
-    if len(state.home) >= 3:
-        if state.only_roots():
-            refine_above(state, whole_levels=True)
-        refine_above(state)
+    state.tidy()
+    if len(state.modules) == 1:
+        take(state, Step.FIRST_REFINING)
+    take(state, Step.REFINING)
     together = flat_tree(np.zeros(len(surplus), np.int32))
     place = Line.of(merge_tree(links, together, True)).place
     return Layout(*tree_of(state), place.astype(np.float32))

@@ -8,21 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.flow.codelength import Scored
-from hmap_core.graph.sparse import Csr, row_sums
+from hmap_core.graph.contraction import renumber, subnetwork
+from hmap_core.graph.sparse import Csr
 from hmap_core.graph.tree import ordered_tree
+from hmap_core.runtime.crew import Share, part_of
+from hmap_core.runtime.drivers import driver, shared
 from hmap_core.search import tuning
-from hmap_core.search.batches import even_stretches, work_so_far
-from hmap_core.search.cluster import wishes
 from hmap_core.search.convert import Unordered, module_table
-from hmap_core.search.cost import MODULE, copied, joined, update_costs
-from hmap_core.search.move import make_moves
-from hmap_core.search.prune import tidy
-from hmap_core.search.queue import new_queue
+from hmap_core.search.cost import LEAST_GAIN, MODULE, copied, joined, update_costs
+from hmap_core.search.local_moves import Clusters, Rules
+from hmap_core.search.queue import line_up
+from hmap_core.search.rounds import Step, take
+from hmap_core.search.simultaneous import recounted, wishes
 from hmap_core.search.starts import balanced
 from hmap_core.search.state import SearchTree
-from hmap_core.search.units import Units, renumber
+from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Columns, end_to_end
-from hmap_core.shards.network import ShardedNetwork, Span
+from hmap_core.shards.network import ShardedNetwork, Span, even_stretches
 from hmap_core.shards.task import Brief, seeds
 
 
@@ -47,18 +49,16 @@ def clustered(network: ShardedNetwork, brief: Brief, numbers: random.Random) -> 
     Each batch is held by itself, so that a step brings back from the disk only what it reads.
     """
     shards, flows, cluster = network.shards, network.flows, network.shards.cluster
-    divided = shards.each(partial(_batches, brief), seeds(numbers, len(shards.spans)))
+    divided = shards.each(_batches, seeds(numbers, len(shards.spans)))
     batches = [cluster.each(itemgetter(at), divided) for at in range(tuning.SHARD_BATCHES)]
     nodes, own_leave = end_to_end(cluster.fetched(cluster.each(_leaving, divided)))
     label, leave = np.arange(len(nodes), dtype=np.uint32), np.bincount(nodes, own_leave)
     del divided, nodes, own_leave
-    for batch in batches * tuning.BATCH_PASSES:
+    for batch in batches * tuning.SHARD_PASSES:
         use = np.bincount(label, flows.visit - flows.surplus / 2).astype(np.float32)
         clusters = _Clusters(label, leave.clip(0).astype(np.float32), use)
         step = partial(_wished, brief, clusters, float(leave.sum()))
-        movers, goals = end_to_end(
-            cluster.fetched(cluster.each(step, batch, seeds(numbers, len(batch))))
-        )
+        movers, goals = end_to_end(cluster.fetched(cluster.each(step, batch)))
         if not len(movers):
             continue
         old, label = label, label.copy()
@@ -73,12 +73,16 @@ def clustered(network: ShardedNetwork, brief: Brief, numbers: random.Random) -> 
     return label
 
 
-def _batches(brief: Brief, units: Units, span: Span, seed: int) -> list[_Batch]:
-    queue, rows = new_queue(brief.run(seed), units, None), balanced(units).rows
-    stretches = even_stretches(work_so_far(units, queue), tuning.SHARD_BATCHES)
+_line_up = driver(line_up)
+
+
+def _batches(units: Units, span: Span, seed: int) -> list[_Batch]:
+    order, rows = np.empty(len(units.rows), np.uint32), balanced(units).rows
+    _line_up(0, units.links.start, np.zeros(0, bool), seed, order)
+    stretches = even_stretches(np.diff(units.links.start).take(order), tuning.SHARD_BATCHES)
     return [
-        _Batch(own + np.uint32(span.first), Units(units.links.taken(own), rows.take(own)))
-        for own in (queue.units()[first:last] for first, last in stretches)
+        _Batch(own + np.uint32(span.first), Units(subnetwork(units.links, own), rows.take(own)))
+        for own in (order[first:last] for first, last in stretches)
     ]
 
 
@@ -86,13 +90,13 @@ def _leaving(batches: list[_Batch]) -> Columns:
     return end_to_end((it.nodes, it.units.rows["exit"]) for it in batches)
 
 
-def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch, seed: int) -> Columns:
+def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch) -> Columns:
     """Give the nodes of a batch that would move, and the clusters that they would move to.
 
     Only the clusters that the batch touches get rows, since rows for all clusters might not fit in
     memory.
     """
-    run, (nodes, (links, movers, _)), count = brief.run(seed), batch, len(batch.nodes)
+    (nodes, (links, movers, _)), count = batch, len(batch.nodes)
     if not count:
         return nodes, nodes
     seen = clusters.label.take(np.append(nodes, links.column))
@@ -106,8 +110,8 @@ def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch, seed:
     update_costs(rows)
     columns = np.arange(count, len(seen), dtype=np.uint32)
     view = Units(links._replace(column=columns), copied(movers))
-    queue = new_queue(run, view, None).stretch(0, count)
-    wish = wishes(run, view, label, rows, rate, queue)[:count]
+    rules, wish = Rules(False, LEAST_GAIN, brief.run(0).effort.haste.of_best), label[:count].copy()
+    wishes(0, view, Clusters(label, rows, np.array([rate])), rules, wish)
     moves = wish != label[:count]
     return nodes[moves], old.take(wish[moves]).astype(np.uint32)
 
@@ -115,19 +119,27 @@ def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch, seed:
 def _changes(old: np.ndarray, new: np.ndarray, batch: _Batch) -> Columns:
     """Give the exit flow that each moved node takes from one cluster and adds to another.
 
-    That is the node's own exit flow, less its links inside the cluster. A link between two nodes
-    that have both moved counts half at each.
+    That is the node's own exit flow, less its links inside the cluster.
     """
-    moves = np.flatnonzero(old.take(batch.nodes) != new.take(batch.nodes))
-    nodes, links = batch.nodes.take(moves), batch.units.links.taken(moves)
-    theirs = old.take(links.column), new.take(links.column)
-    value = np.where(theirs[0] == theirs[1], links.value, links.value / 2)
-    ours = (it.take(nodes).repeat(np.diff(links.start)) for it in (old, new))
-    return tuple(
-        batch.units.rows["exit"].take(moves)
-        - row_sums(links._replace(value=value * (one == other)))
-        for one, other in zip(ours, theirs, strict=True)
-    )
+    rows = np.flatnonzero(old.take(batch.nodes) != new.take(batch.nodes))
+    inside, awake = np.empty((2, len(rows))), np.ones(len(old), bool)
+    _recount(0, batch.units.links, rows, batch.nodes, old, new, awake, inside)
+    return tuple(batch.units.rows["exit"].take(rows) - inside)
+
+
+@shared
+def _recount(
+    share: Share,
+    links: Csr,
+    rows: np.ndarray,
+    nodes: np.ndarray,
+    old: np.ndarray,
+    new: np.ndarray,
+    awake: np.ndarray,
+    inside: np.ndarray,
+) -> None:
+    for at in range(*part_of(share, len(rows))):
+        inside[0, at], inside[1, at] = recounted(links, rows[at], nodes[rows[at]], old, new, awake)
 
 
 def state_on(network: ShardedNetwork, tree: Unordered, brief: Brief) -> tuple[SearchTree, Scored]:
@@ -135,7 +147,7 @@ def state_on(network: ShardedNetwork, tree: Unordered, brief: Brief) -> tuple[Se
     scored = network.score(ordered_tree(*tree, network.flows.visit))
     modules = module_table(network.flows, scored, of_subtrees=network.height > 0)
     units, home = Units(network.flows.links, modules[:0].copy()), scored.tree.home.astype(np.uint32)
-    tidy(state := SearchTree(brief.run(0), units, home, modules, network.height))
+    (state := SearchTree(brief.run(0), units, home, modules, network.height)).tidy()
     return state, scored
 
 
@@ -177,5 +189,5 @@ def _moved(
     homes = np.append(home[span.rows], np.arange(size, dtype=np.uint32))
     active = np.arange(count + size) < count
     state = SearchTree(brief.run(seed), seen, homes, modules, height, active)
-    make_moves(state)
+    take(state, Step.MAKE_MOVES)
     return state.home[:count].copy(), state.modules["parent"][size:].copy()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,14 +10,13 @@ import numpy as np
 from hmap_core.flow.codelength import Scored, boundaries, score_given
 from hmap_core.flow.network import FlowNetwork
 from hmap_core.graph.assembly import from_entries
+from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.sparse import Csr, empty_csr, row_sums
 from hmap_core.graph.tree import Tree
 from hmap_core.search import tuning
-from hmap_core.search.batches import even_stretches
-from hmap_core.search.components import connected_pieces
 from hmap_core.search.convert import node_units
 from hmap_core.search.cost import update_costs
-from hmap_core.search.starts import relative_units
+from hmap_core.search.starts import relative_links
 from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Cluster, Columns, Held, deal, end_to_end, folded, shuffled
 
@@ -40,10 +40,10 @@ class Span(NamedTuple):
     def padded(self, links: Csr) -> Csr:
         """Give the shard's rows at their places in the whole matrix.
 
-        The other rows are empty, and take no memory.
+        The other rows are empty.
         """
         start = np.zeros(self.size + 1, np.uint32)
-        start[self.first : self.last + 1] = links.start
+        start[self.first : self.last + 1], start[self.last + 1 :] = links.start, links.start[-1]
         return links._replace(start=start)
 
     def entries(self, links: Csr) -> Columns:
@@ -51,10 +51,16 @@ class Span(NamedTuple):
         return links.rows() + np.uint32(self.first), links.column, links.value
 
 
+def even_stretches(links: np.ndarray, count: int) -> list[tuple[int, int]]:
+    """Cut rows with these numbers of links into so many stretches of about equal work."""
+    work = np.cumsum(links.astype(np.int64) + tuning.UNIT_WORK)
+    marks = np.arange(count + 1, dtype=np.int64) * (int(work[-1]) if len(work) else 0) // count
+    return list(pairwise(work.searchsorted(marks, "right").tolist()))
+
+
 def even_spans(links: np.ndarray, count: int) -> list[Span]:
     """Up to so many shards of about equal work, for rows that have these numbers of links."""
-    work = np.cumsum(links.astype(np.int64) + tuning.UNIT_WORK)
-    stretches = even_stretches(work, min(count, len(links)))
+    stretches = even_stretches(links, min(count, len(links)))
     return [
         Span(first, last, len(links), int(links[first:last].sum(dtype=np.int64)))
         for first, last in stretches
@@ -113,7 +119,7 @@ def sum_of(terms: Shards) -> Shards:
 def assembled(entries: Columns, span: Span) -> Csr:
     """A shard's rows, sorted, with repeats added up. Entries without values count 1."""
     row, column, *value = entries
-    matrix = compact(from_entries(span.size, row, column, value[0] if value else np.ones(len(row))))
+    matrix = compact(from_entries(span.size, row, column, value[0] if value else None))
     return matrix._replace(start=matrix.start[span.first : span.last + 1].copy())
 
 
@@ -142,8 +148,12 @@ class ShardedNetwork(NamedTuple):
     height: int = 0
 
     @classmethod
-    def of(cls, units: Shards, height: int = 0) -> "ShardedNetwork":
-        """Make the network of some shards of units, by fetching what they know of each node."""
+    def of(
+        cls, links: Shards, visit: np.ndarray, surplus: np.ndarray, height: int = 0
+    ) -> "ShardedNetwork":
+        """Make the network of some shards of links, and of each node's flows."""
+        own = ([it[span.rows] for span in links.spans] for it in (visit, surplus))
+        units = links.mapped(partial(_as_units, height), *own)
         visit, surplus, degree = end_to_end(units.results(_of_nodes))
         return cls(units, FlowNetwork(empty_csr(len(visit), 0), visit, surplus), degree, height)
 
@@ -164,7 +174,8 @@ class ShardedNetwork(NamedTuple):
     def relative(self) -> "ShardedNetwork":
         """The network that a relative `Start` sees."""
         strength = self.shards.per_row(_strength)
-        return ShardedNetwork.of(self.shards.mapped(partial(_relative, strength)))
+        links = self.shards.mapped(partial(_relative, strength))
+        return ShardedNetwork.of(links, links.per_row(_row_sums) / 2, np.zeros(len(strength)))
 
     def contracted(self, label: np.ndarray, height: int) -> "ShardedNetwork":
         """Make the network that has one node for each uint32 label.
@@ -173,8 +184,7 @@ class ShardedNetwork(NamedTuple):
         """
         visit, surplus = (np.bincount(label, it) for it in (self.flows.visit, self.flows.surplus))
         matrix = sum_of(self.shards.mapped(partial(_contracted, label, len(visit))))
-        flows = ([it[span.rows] for span in matrix.spans] for it in (visit, surplus))
-        return ShardedNetwork.of(matrix.mapped(partial(_as_units, height), *flows), height)
+        return ShardedNetwork.of(matrix, visit, surplus, height)
 
 
 def units_at(height: int, flows: FlowNetwork) -> Units:
@@ -201,8 +211,12 @@ def _strength(units: Units, _: Span) -> np.ndarray:
     return row_sums(units.links)
 
 
-def _relative(strength: np.ndarray, units: Units, span: Span) -> Units:
-    return relative_units(units.links, strength, span.first)
+def _relative(strength: np.ndarray, units: Units, span: Span) -> Csr:
+    return relative_links(units.links, strength, span.first)
+
+
+def _row_sums(links: Csr, _: Span) -> np.ndarray:
+    return row_sums(links)
 
 
 def _first_reached(units: Units, span: Span) -> np.ndarray:
@@ -216,7 +230,7 @@ def _united(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _first_in_component(links: Csr) -> np.ndarray:
-    piece = connected_pieces(links, np.zeros(len(links.start) - 1, np.uint32))
+    piece = connected_pieces(links)
     return np.unique(piece, return_index=True)[1].astype(np.uint32).take(piece - 1)
 
 

@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from hmap_core.flow.codelength import Scored, one_level_codelength, score, scorer_among
+from hmap_core.graph.contraction import renumber
 from hmap_core.graph.tree import flat_tree
 from hmap_core.search import tuning
 from hmap_core.search.convert import Scorer, Unordered, concluded, tree_of, within_one_level
-from hmap_core.search.prune import prune
 from hmap_core.search.restarts import Contest, Outcome
+from hmap_core.search.rounds import Step, take
 from hmap_core.search.starts import has_sink
 from hmap_core.search.state import SearchTree, Settings
-from hmap_core.search.units import renumber
 from hmap_core.shards.levels import Layout, with_levels
 from hmap_core.shards.moves import clustered, moved, state_on
 from hmap_core.shards.network import ShardedNetwork
@@ -117,7 +117,7 @@ class _Trial:
         The shortest tree so far is remembered.
         """
         state, scored = state_on(self._network, tree, self._brief)
-        prune(state)
+        take(state, Step.PRUNE)
         if (bits := self._one_level + state.cost()) < self.tracked:
             self._tree, self._scorer, self.tracked = tree_of(state), scorer_among(scored), bits
         return state

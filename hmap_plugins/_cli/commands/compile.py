@@ -23,7 +23,7 @@ from hmap_plugins._run.partition import partition
 from hmap_plugins._run.stability import stability
 
 # So many cliques of this size are enough to be cut into parts and shared among threads.
-_CLIQUES, _CLIQUE = 1300, 40
+_CLIQUES, _CLIQUE = 300, 40
 _ROWS = 550_000  # A table with so many rows is large enough for the readers' kernels.
 
 

@@ -15,7 +15,7 @@ from hmap_plugins._model.options.spelling import as_typed
 
 _DIRECTIONS = {True: ", directed", False: ", undirected", None: ""}
 _NEARLY_ALL = 0.9
-# A network is dense if this share of its pairs of nodes are linked, unless it has only so few nodes.
+# A network of more than a few nodes is dense if this share of its pairs of nodes are linked.
 _DENSE, _FEW_NODES = 0.25, 10
 
 

@@ -106,7 +106,7 @@ def is_same(value: Any, default: Any) -> bool:
 
     A value for each node never does, and may be an array that `==` would compare item by item.
     """
-    return isinstance(value, _PLAIN) and value == default
+    return value is default or (isinstance(value, _PLAIN) and value == default)
 
 
 def _entry(option: Option) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from distributed import futures_of
 
 from hmap_core.graph.tree import Tree
-from hmap_core.runtime.crew import usable_cores
+from hmap_core.runtime.crew import usable_threads
 from hmap_core.search import Settings
 from hmap_core.shards import ShardedFlow, links_between_modules, run_sharded_trials, sharded_flow
 from hmap_plugins._hooks.progress import Reporter, reporting
@@ -90,4 +90,4 @@ def _client(
     if futures_of(parts):
         raise ValueError("this frame is held by a Dask cluster; give its client as executor=")
     report("starting the workers")
-    return local_client(min(options["threads"] or usable_cores(), options["shards"]))
+    return local_client(min(usable_threads(options["threads"]), options["shards"]))

@@ -113,7 +113,7 @@ def recorded(network, cores, seed):
         board[crew.WATCHER] = stamp.address
 
     def in_turn(task, numbers, *_):
-        with sampling_the_gil():
+        with sampling_the_gil(), crew.crew(1):  # A part has no crew of its own.
             for number in numbers:
                 start = time.perf_counter()
                 result = task(number)

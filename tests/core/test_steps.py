@@ -207,7 +207,14 @@ def test_parts_join_into_the_tree_they_tracked(directed, model):
     first_sweep(case.state)
     cut = parts.find_cut(case.state, 4, math.inf)
     assert len(set(cut.part.tolist())) > 3
-    assert case.gain_of(lambda state: parts.refine_parts(state, cut, schedule.one_round, 2)) > 1e-3
+    assert (
+        case.gain_of(
+            lambda state: parts.refine_parts(
+                state, cut, lambda part, _: schedule.one_round(part), 2
+            )
+        )
+        > 1e-3
+    )
     assert 0 < case.state.active.sum() < 400
 
 

@@ -125,7 +125,7 @@ def fixed_shares(work: int, size: int = 0) -> int:
 @helper
 def threads_for(board: np.ndarray, work: int) -> int:
     """Give the number of threads that may take part in so much work, which is one or all."""
-    return board[_HELPERS] + 1 if work >= 2 * board[_LEAST] else 1
+    return board[_HELPERS] + 1 if work >= 4 * board[_LEAST] else 1
 
 
 @helper

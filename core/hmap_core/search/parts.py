@@ -20,6 +20,8 @@ from hmap_core.search.cost import joined, update_costs
 from hmap_core.search.state import SearchTree
 from hmap_core.search.units import Units, units_at
 
+Refine = Callable[[SearchTree, int], object]  # It is given one part, and the number of parts.
+
 
 class Parting(NamedTuple):
     """For each module, its part (or -1 if it is fixed), the fixed module above it, and its place in
@@ -53,16 +55,19 @@ class Refined(NamedTuple):
 
 
 def find_cut(state: SearchTree, count: int, flow: float) -> Parting | None:
-    """Cut a tree of nodes or pieces into `count` parts, or give None if it splits too badly.
+    """Cut a tree of nodes or pieces into up to `count` parts, or give None if it splits too badly.
 
     `flow` is that on all the links between nodes.
     """
     work = np.diff(state.units.links.start) + tuning.UNIT_WORK
     own_work = np.bincount(state.home, work, len(state.modules))
-    cut, between = dealt_out(state.modules, own_work, count)
-    largest = np.bincount(cut.part + 1, own_work).max() / own_work.sum()
-    is_even = largest < 1 / count + tuning.MOST_EXCESS
-    return cut if is_even and between < tuning.MOST_CUT * flow else None
+    while True:
+        cut, between = dealt_out(state.modules, own_work, count)
+        largest = np.bincount(cut.part + 1, own_work).max() / own_work.sum()
+        if largest < 1 / count + tuning.MOST_EXCESS and between < tuning.MOST_CUT * flow:
+            return cut
+        if (count := count // 2) < tuning.FEWER_PARTS:
+            return None
 
 
 def dealt_out(modules: np.ndarray, own_work: np.ndarray, count: int) -> tuple[Parting, float]:
@@ -75,9 +80,7 @@ def dealt_out(modules: np.ndarray, own_work: np.ndarray, count: int) -> tuple[Pa
     return cut, _deal(modules, own_work.copy(), np.zeros(size), cut)
 
 
-def refine_parts(
-    state: SearchTree, cut: Parting, refine: Callable[[SearchTree], object], threads: int
-) -> None:
+def refine_parts(state: SearchTree, cut: Parting, refine: Refine, threads: int) -> None:
     """Refine each part and join the parts again. The nodes whose links were cut are left active."""
     region, degree = cut.regions().take(state.home), np.diff(state.units.links.start)
     nodes, local = _in_tree_order(state, cut)
@@ -118,7 +121,7 @@ def refined_part(
     part: int,
     nodes: np.ndarray,
     units: Units,
-    refine: Callable[[SearchTree], object],
+    refine: Refine,
 ) -> Refined:
     """Refine one part, whose `nodes` are given as `units`. The state's own units are not read."""
     members = np.flatnonzero(cut.part == part)
@@ -130,7 +133,7 @@ def refined_part(
     modules["parent"] = number[modules["parent"]]
     modules["parent"][: len(roots)] = -1
     own = SearchTree(state.run, units, number.take(state.home.take(nodes)), modules, partial=True)
-    refine(own)
+    refine(own, cut.parts)
     return Refined(nodes, roots, own.home, own.modules)
 
 

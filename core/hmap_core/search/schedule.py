@@ -9,7 +9,7 @@ import numpy as np
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
 from hmap_core.search.copies import shortest
-from hmap_core.search.parts import find_cut, refine_parts
+from hmap_core.search.parts import Refine, find_cut, refine_parts
 from hmap_core.search.plan import Plan
 from hmap_core.search.rounds import Step, take
 from hmap_core.search.starts import first_state
@@ -37,19 +37,20 @@ def search(
     keep(state)
     bits = one_level + state.cost()
 
-    def go_on(tree: SearchTree, bits: float, keep: Keep = lambda _: None) -> None:
+    def go_on(tree: SearchTree, parts: int) -> None:
         if plan.on_pieces:
             _end_round(tree)
-        if not is_settled:
+        if tree.partial:
+            improve(tree, bits / parts / tuning.PART_TOLERANCE)
+        elif not is_settled:
             improve(tree, bits, keep)
 
-    for_part = bits / max(plan.parts, 1) / tuning.PART_TOLERANCE
-    if not is_settled and in_parts(state, lambda part: go_on(part, for_part)):
+    if not is_settled and in_parts(state, go_on):
         keep(state)
         take(state, Step.SWEEP)  # No part has seen the levels that the parts have in common.
         take(state, Step.MOVE)
     else:
-        go_on(state, bits, keep)
+        go_on(state, 1)
     take(state, Step.PRUNE)
     split_apart(state)
     keep(state)
@@ -57,7 +58,7 @@ def search(
 
 
 def _first_round(
-    plan: Plan, state: SearchTree, one_level: float, in_parts: Callable[..., bool]
+    plan: Plan, state: SearchTree, one_level: float, in_parts: Callable[[SearchTree, Refine], bool]
 ) -> bool:
     """Take the modules as pieces, make the first modules of those, add levels and begin a round.
 
@@ -69,19 +70,13 @@ def _first_round(
         pieces.home, pieces.modules = new.home, new.modules
         take(pieces, Step.FIRST_SWEEP)
         before = one_level + pieces.cost()
-        is_parted = in_parts(pieces, lambda part: take(part, Step.ROUND))
+        is_parted = in_parts(pieces, lambda part, _: take(part, Step.ROUND))
         take(pieces, Step.MOVE if is_parted else Step.ROUND)
     gain = 1 - (one_level + state.cost()) / (before or 1.0)
     return effort.rounds == 1 or (gain <= tuning.ON_PIECES * effort.tolerance and not effort.deep)
 
 
-def _in_parts(
-    plan: Plan,
-    nodes: Units,
-    threads: int,
-    state: SearchTree,
-    refine: Callable[[SearchTree], object],
-) -> bool:
+def _in_parts(plan: Plan, nodes: Units, threads: int, state: SearchTree, refine: Refine) -> bool:
     """Refine a tree in parts, and say whether it could be cut."""
     cut = find_cut(state, plan.parts, nodes.rows["exit"].sum()) if plan.parts else None
     if cut is not None:

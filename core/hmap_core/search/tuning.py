@@ -150,6 +150,7 @@ LARGEST_PART = 2  # A finest module that is larger than so many shards goes to n
 # The number of parts is a power of two, and leaves each at least half of this work. Smaller parts
 # were measured to cost bits.
 PART_WORK, MOST_PARTS = 150_000, 128
+FEWER_PARTS = 16  # A tree that splits badly is cut into fewer parts, but not into fewer than this.
 BRANCHES_PER_PART = 8  # A part has at least so many branches, so that the parts come out even.
 MOST_EXCESS = 0.15  # A part may exceed its fair share by this share of all the work.
 # At most this share of the link flow may run between branches, since the parts cannot see those

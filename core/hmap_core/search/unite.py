@@ -23,7 +23,9 @@ def in_whole_modules(state: SearchTree) -> Iterator[SearchTree]:
     (links, _, tags), (label, old) = state.units, renumber(state.home, len(state.modules))
     tags = tags and tags._replace(flows=joined_rows(tags.flows, tags.kinds, label, len(old)))
     units = Units(joined_links(links, label, len(old)), state.modules.take(old), tags)
-    yield (view := replace(state, units=units, home=old.astype(np.uint32), active=None))
+    view = replace(state, units=units, home=old.astype(np.uint32), active=None)
+    state.home, state.modules = label, units.rows  # This frees two tables while the view is in use.
+    yield view
     state.home, state.modules = view.home.take(label), view.modules
 
 

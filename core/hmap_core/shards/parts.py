@@ -88,7 +88,7 @@ def _refined(
     links = from_entries(len(nodes), local.take(row), local.take(column), value)
     units = Units(links, rows.take(order).astype(modules.dtype))
 
-    def refine(own: SearchTree) -> None:
+    def refine(own: SearchTree, _: int) -> None:
         improve(own, bits / tuning.PART_TOLERANCE)
         split_apart(own)
 

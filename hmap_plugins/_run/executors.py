@@ -13,7 +13,7 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
-from hmap_core.runtime.tasks import Finished, Runner, Work, each, report_all
+from hmap_core.runtime.tasks import Finished, Runner, Work, each_task, report_all
 from hmap_plugins._model.notices import warn
 
 _POOL, _QUEUES = "concurrent.futures.process", "multiprocessing.queues"
@@ -48,7 +48,7 @@ def _run_on_pool(pool: Executor, work: Work, finished: Finished) -> None:
         left.remove(index)
 
     try:
-        report_all(each(task, range(work.tasks), at_once, stop, pool), ended)
+        report_all(each_task(task, range(work.tasks), at_once, stop, pool), ended)
     except BrokenExecutor as error:
         if len(left) == work.tasks:
             raise

@@ -26,12 +26,13 @@ from scale import loaded, network_source
 
 import hmap_plugins as hmap
 from hmap_core.runtime import crew, drivers
+from hmap_core.runtime.native import atomic_add
 from hmap_core.search import parts
 from hmap_plugins._run import partition
 
 LIBC = ctypes.CDLL(None)
-CLOCK = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_int64)(("clock_gettime", LIBC))
-HOLDS_GIL = ctypes.CFUNCTYPE(ctypes.c_int)(("PyGILState_Check", ctypes.pythonapi))
+CLOCK = numba.types.ExternalFunction("clock_gettime", numba.intc(numba.intc, numba.intp))
+HOLDS_GIL = numba.types.ExternalFunction("PyGILState_Check", numba.intc())
 # After a row of counters, each row has the seconds, the nanoseconds and the shares that are left.
 LOG = np.zeros((1 << 22, 3), np.int64)
 ROWS, SAMPLES, WITH_GIL = range(3)
@@ -121,7 +122,7 @@ def recorded(network, cores, seed):
                 yield number, result
 
     LOG[0] = 0
-    with patch.object(crew.Crew, "start_helper", watch), patch.object(parts, "each", in_turn):
+    with patch.object(crew.Crew, "start_helper", watch), patch.object(parts, "each_task", in_turn):
         whole = timed(network, cores, seed)[0]
     seconds, nanoseconds, left = LOG[1 : LOG[0, ROWS] + 1].T
     stamps = np.split(seconds + nanoseconds / 1e9, np.flatnonzero(left <= 0) + 1)[:-1]
@@ -168,16 +169,36 @@ def waking_time():
     return Waking(max(caller - alone, 0), helper - alone)
 
 
+@drivers.shared
+def _take_turns(share, counter, turns):
+    for _ in range(turns):
+        while atomic_add(counter, 0, 0) % 2 != share.number:
+            pass
+        atomic_add(counter, 0, 1)
+
+
+def passing_time(turns=5000):
+    """The seconds in which a change to memory passes between two cores, wherever they are now."""
+    if crew.usable_threads(2) < 2:
+        return float("nan")
+    with crew.crew(2):
+        _take_turns(crew.LEAST_CALL, np.zeros(1, np.int64), 1, shares=2)
+        start = time.perf_counter()
+        _take_turns(crew.LEAST_CALL, np.zeros(1, np.int64), turns, shares=2)
+        return (time.perf_counter() - start) / (2 * turns)
+
+
 def measured(network, flags, waking):
     """Medians of the bits, of one thread's seconds, and of ratios between runs that take turns."""
     runs = []
     for seed in range(flags.repeats):
+        passing = passing_time()
         (one, bits), *more = (timed(network, it, seed) for it in (1, *flags.threads))
         assert all(it[1] == bits for it in more), "the threads have changed the result"
         recordings = [recorded(network, it, seed) for it in flags.cores]
         gains = [one / it.on(n, waking) for it, n in zip(recordings, flags.cores, strict=True)]
         serial = recordings[-1].serial() / recordings[-1].whole
-        runs.append([bits, one, serial, *(one / it[0] for it in more), *gains])
+        runs.append([bits, one, serial, passing, *(one / it[0] for it in more), *gains])
     return [median(it) for it in zip(*runs, strict=True)]
 
 
@@ -193,14 +214,16 @@ def main(arguments=None):
     waking = waking_time()
     for name, network in map(loaded, flags.networks):
         timed(network, 2, 0)  # This loads the kernels.
-        bits, seconds, serial, *gains = measured(network, flags, waking)
+        bits, seconds, serial, passing, *gains = measured(network, flags, waking)
         first = name, f"{len(network._source):,}", f"{bits:.4f} ({figure(seconds, 2)} s)"
-        rows.append([*first, f"{serial:.0%}", *(f"{it:.2f}×" for it in gains)])
+        first += f"{serial:.0%}", f"{passing * 1e9:.0f} ns"
+        rows.append([*first, *(f"{it:.2f}×" for it in gains)])
         all_gains.append(gains)
     means = (f"{geometric_mean(it):.2f}×" for it in zip(*all_gains, strict=True))
-    header = ["network", "edges", "1 thread", "serial", *(f"{it} threads" for it in flags.threads)]
+    header = ["network", "edges", "1 thread", "serial", "between cores"]
+    header += [f"{it} threads" for it in flags.threads]
     header += [f"{it} cores, estimated" for it in flags.cores]
-    print(markdown(header, [*rows, ["**mean**", "", "", "", *means]]))
+    print(markdown(header, [*rows, ["**mean**", *[""] * 4, *means]]))
     print(
         f"\nA wake-up takes {waking.delay * 1e6:.0f} µs, and the waker {waking.call * 1e6:.0f} µs."
     )

@@ -127,8 +127,5 @@ def _update(
         change += abs(rank - old[node])
         total += rank
         next_jumping += rank * walk.jump[node]
-    sums[share.number, 0], sums[share.number, 1], sums[share.number, 2] = (
-        next_jumping,
-        change,
-        total,
-    )
+    own = sums[share.number]
+    own[0], own[1], own[2] = next_jumping, change, total

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hmap_core.graph.sparse import Csr, closed_up, empty_csr, rows_of, trimmed
+from hmap_core.graph.sparse import Csr, close_gaps, empty_csr, rows_of, trimmed
 from hmap_core.runtime.crew import Share, each, part_of, shares_for, threads_for
-from hmap_core.runtime.drivers import driver, empty, zeros
+from hmap_core.runtime.drivers import copy_to, driver, empty, zeros
 from hmap_core.runtime.jit import kernel, routine, signed, unsigned
 
 _ONES = np.zeros(0)
@@ -95,9 +95,10 @@ def _transpose(board: np.ndarray, matrix: Csr, adding: bool, out: Csr) -> None:
     )
     each(board, shares, _scatter_rows, (matrix, cursors, out))
     if adding:
-        room, shares = _copy(board, out.start)[0], shares_for(board, len(out.column))
+        room, shares = empty(board, len(out.start), out.start), shares_for(board, len(out.column))
+        copy_to(room, out.start)
         each(board, shares, _add_off_diagonal, (matrix, room, out))
-        closed_up(out, shares, room)
+        close_gaps(out, shares, room)
 
 
 @driver
@@ -108,21 +109,14 @@ def _merge(board: np.ndarray, matrix: Csr, write: bool) -> tuple[int, int]:
     With `write`, each run is also added up in place.
     """
     shares, longest, dropped = shares_for(board, len(matrix.column)), 0, 0
-    room, found = _copy(board, matrix.start)[0], empty(board, 2 * shares, np.int64)
+    room, found = empty(board, len(matrix.start), np.uint32), empty(board, 2 * shares, np.int64)
+    copy_to(room, matrix.start)
     each(board, shares, _merge_repeats, (matrix, room, write, found))
     for number in range(shares):
         longest, dropped = max(longest, found[2 * number]), dropped + found[2 * number + 1]
     if write:
-        closed_up(matrix, shares, room)
+        close_gaps(matrix, shares, room)
     return longest, dropped
-
-
-@routine
-def _copy(board: np.ndarray, start: np.ndarray) -> tuple[np.ndarray]:
-    copy = empty(board, len(start), start)
-    for row in range(len(start)):
-        copy[row] = start[row]
-    return (copy,)
 
 
 @routine

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.sparse import Csr, closed_up, empty_csr, rows_of, trimmed
+from hmap_core.graph.sparse import Csr, close_gaps, empty_csr, rows_of, trimmed
 from hmap_core.graph.sums import Sums, fetch_links, gather, own_sums, sums_for
 from hmap_core.runtime.crew import Share, each, shares_for, threads_for
 from hmap_core.runtime.drivers import driver, empty, mark, release_since, zeros
@@ -79,11 +79,8 @@ def renumber_in_place(board: np.ndarray, label: np.ndarray, size: int, old: np.n
 
 
 @routine
-def join(board: np.ndarray, matrix: Csr, label: np.ndarray, columns: int, out: Csr) -> int:
-    """Fill `out` as `joined_rows` does, or without `columns` as `joined_links` does.
-
-    Returns the number of its entries.
-    """
+def join(board: np.ndarray, matrix: Csr, label: np.ndarray, columns: int, out: Csr) -> None:
+    """Fill `out` as `joined_rows` does, or without `columns` as `joined_links` does."""
     since, size, work = mark(board), len(out.start) - 1, len(matrix.column) + len(label)
     first, following = empty(board, size, np.int32), empty(board, len(label), np.int32)
     members = _Members(first, following, zeros(board, size + 1, label))
@@ -91,14 +88,11 @@ def join(board: np.ndarray, matrix: Csr, label: np.ndarray, columns: int, out: C
     column = empty(board, columns, label) if columns else label
     for own in range(columns):
         column[own] = own
-    sums, shares = (
-        sums_for(board, threads_for(board, work), columns or size),
-        shares_for(board, work),
-    )
+    sums = sums_for(board, threads_for(board, work), columns or size)
+    shares = shares_for(board, work)
     each(board, shares, _add_rows, (matrix, members, column, columns, sums, out))
-    entries = closed_up(out, shares, members.room)
+    close_gaps(out, shares, members.room)
     release_since(board, since)
-    return entries
 
 
 @routine
@@ -110,11 +104,11 @@ def extract(
     number: np.ndarray,
     room: np.ndarray,
     out: Csr,
-) -> int:
-    """Fill `out` as `subnetwork` does, given the whole rows' offsets, and count its entries."""
+) -> None:
+    """Fill `out` as `subnetwork` does, given the offsets that the whole rows would have."""
     shares = shares_for(board, len(out.column))
     each(board, shares, _extract_rows, (links, nodes, group, number, room, out))
-    return closed_up(out, shares, room)
+    close_gaps(out, shares, room)
 
 
 _renumber, _join, _extract = driver(renumber_in_place), driver(join), driver(extract)

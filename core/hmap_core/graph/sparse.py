@@ -64,8 +64,8 @@ def _row_at(start: np.ndarray, work: int) -> int:
 
 
 @routine
-def closed_up(matrix: Csr, shares: int, room: np.ndarray) -> int:
-    """Remove the gaps that a step has left between its shares' entries, and count those.
+def close_gaps(matrix: Csr, shares: int, room: np.ndarray) -> None:
+    """Remove the gaps that a step has left between its shares' entries.
 
     Each of the shares must have written its `rows_of(share, room)` from their offset in `room` on.
     """
@@ -78,7 +78,6 @@ def closed_up(matrix: Csr, shares: int, room: np.ndarray) -> int:
             memmove(address_of(value, new), address_of(value, old), 8 * (start[last] - old))
             for row in range(first, last):
                 start[unsigned(row + 1)] -= old - new
-    return signed(start[-1])
 
 
 class LineSums(NamedTuple):

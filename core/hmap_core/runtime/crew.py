@@ -10,8 +10,7 @@ import os
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numba
@@ -72,8 +71,9 @@ class Crew:
             _serve(board, thread)
 
         if thread < self.threads and not board[_CLOSED]:
-            (started := threading.Thread(target=serve, name="hmap", daemon=True)).start()
-            self._helpers.append(started)
+            with suppress(RuntimeError):  # If the system allows no more threads, fewer do the work.
+                (started := threading.Thread(target=serve, name="hmap", daemon=True)).start()
+                self._helpers.append(started)
 
     def dismiss(self) -> None:
         """Wake the helpers, and wait for them to end."""
@@ -83,7 +83,11 @@ class Crew:
             started.join()
 
 
-_CREW: ContextVar[Crew | None] = ContextVar("crew", default=None)
+class _OfThread(threading.local):
+    crew: Crew | None = None
+
+
+_OWN = _OfThread()
 
 
 def usable_threads(wanted: int | None) -> int:
@@ -95,23 +99,25 @@ def usable_threads(wanted: int | None) -> int:
 @contextmanager
 def crew(threads: int) -> Iterator[None]:
     """Let the steps in this block use so many threads. They end with it, so no fork has them."""
-    if (outer := _CREW.get()) is not None and outer.threads == threads:
+    if (outer := _OWN.crew) is not None and outer.threads == threads:
         yield
         return
-    token = _CREW.set(own := Crew(threads))
+    _OWN.crew = own = Crew(threads)
     try:
         yield
     finally:
-        _CREW.reset(token)
+        _OWN.crew = outer
         own.dismiss()
 
 
 def board_for(work: int) -> np.ndarray:
     """Give the board of this thread's crew, or one without helpers if none is worth starting."""
-    own = _CREW.get()
-    if own is None or own.threads == 1 or (own.board is None and work < LEAST_CALL):
-        return np.zeros(_SEATS, np.int64)
-    return own.started()
+    own = _OWN.crew
+    if own is not None and own.threads > 1 and (own.board is not None or work >= LEAST_CALL):
+        board = own.started()
+        if not board[BLOCK]:  # Otherwise a signal's handler has called us from within a driver.
+            return board
+    return np.zeros(_SEATS, np.int64)
 
 
 def fixed_shares(work: int, size: int = 0) -> int:

@@ -17,7 +17,7 @@ import numpy as np
 from hmap_core.runtime import native
 from hmap_core.runtime.crew import BLOCK, BLOCKS, Share, board_for, each, part_of, shares_for
 from hmap_core.runtime.jit import helper, kernel, routine
-from hmap_core.runtime.native import array_at, free, madvise, malloc, memset
+from hmap_core.runtime.native import address_of, array_at, free, madvise, malloc, memmove, memset
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -73,8 +73,9 @@ def _share(board: np.ndarray, work: int, shares: int, arguments: tuple[Any, ...]
 
 def _kernel_like(template: Any, function: Any) -> Any:
     """Make a kernel that calls `function`. numba can cache no closure, so it is a global there."""
-    copy = FunctionType(template.__code__, globals() | {"_compiled": function})
-    copy.__name__, copy.__qualname__ = function.__name__, function.__module__ + function.__name__
+    code = template.__code__.replace(co_filename=function.__code__.co_filename)
+    copy = FunctionType(code, globals() | {"_compiled": function})
+    copy.__name__ = copy.__qualname__ = function.__name__
     return kernel(copy)
 
 
@@ -100,6 +101,12 @@ def _allocating(is_cleared: bool) -> Any:
 
 # `empty(board, count, like)` gives an array, where `like` is a NumPy type or an array of that type.
 empty, zeros = _allocating(False), _allocating(True)
+
+
+@helper
+def copy_to(target: np.ndarray, source: np.ndarray) -> None:
+    """Copy a contiguous array to the beginning of another of its type."""
+    memmove(address_of(target, 0), address_of(source, 0), len(source) * source.itemsize)
 
 
 @helper

@@ -17,7 +17,7 @@ from hmap_core.runtime.linking import FOR_KERNELS, FOR_ROUTINES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels never allocate: their callers pass every array. That lets them do without numba's
+# Kernels get their arrays from their callers or from `drivers`. That lets them do without numba's
 # reference counting (`_nrt`), which would cost two atomic operations per array and helper call.
 # No `fastmath`: fused or reordered arithmetic would give a seed another tree on another processor.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

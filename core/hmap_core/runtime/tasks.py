@@ -52,7 +52,7 @@ def stop_check(
 def run_here(workers: int, work: Work, finished: Finished) -> None:
     """The runner that runs the tasks on so many threads of this process."""
     stop = threading.Event()
-    report_all(each(partial(work.run, stop=stop), range(work.tasks), workers, stop), finished)
+    report_all(each_task(partial(work.run, stop=stop), range(work.tasks), workers, stop), finished)
 
 
 def report_all(results: Generator[tuple[int, Any], None, None], finished: Finished) -> None:
@@ -62,7 +62,7 @@ def report_all(results: Generator[tuple[int, Any], None, None], finished: Finish
             finished(index, result.codelength, result)
 
 
-def each(
+def each_task(
     task: Callable[[int], T],
     numbers: Iterable[int],
     at_once: int,

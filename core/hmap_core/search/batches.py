@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.graph.sparse import rows_of
-from hmap_core.runtime.crew import Share, shares_for
+from hmap_core.runtime.crew import Share, shares_for, threads_for
 from hmap_core.runtime.drivers import empty
 from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.queue import HEAD, TAIL, Queue
+from hmap_core.search.units import Units
+from hmap_core.search.view import View
 
 _LINE = 16  # So many integers apart, two shares never write to one line of the cache.
 
@@ -31,6 +33,15 @@ class Batch(NamedTuple):
     ring: np.ndarray
     ends: np.ndarray
     shares: int
+
+
+@routine
+def batching(view: View, units: Units) -> tuple[bool, int]:
+    """Say whether a pass goes by batches, whatever the threads, and how many threads take part."""
+    links = len(units.links.column)
+    if links < view.rules.batched:
+        return False, 1
+    return True, threads_for(view.board, links + tuning.UNIT_WORK * len(units.rows))
 
 
 @routine

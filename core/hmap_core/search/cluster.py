@@ -6,11 +6,11 @@ import numpy as np
 
 from hmap_core.graph.contraction import NO_GROUP, renumber_in_place
 from hmap_core.graph.sums import sums_for
-from hmap_core.runtime.crew import Share, each, part_of, shares_for, threads_for
+from hmap_core.runtime.crew import Share, each, part_of, shares_for
 from hmap_core.runtime.drivers import empty, mark, release, release_since
 from hmap_core.runtime.jit import routine
 from hmap_core.search import tuning
-from hmap_core.search.batches import whole_pass
+from hmap_core.search.batches import batching, whole_pass
 from hmap_core.search.cost import LEAST_GAIN
 from hmap_core.search.holders import (
     holders_of,
@@ -89,8 +89,7 @@ def _move_all(
     """Let every unit begin alone, and move the active ones."""
     board, links, size, since = view.board, units.links, len(units.rows), mark(view.board)
     each(board, shares_for(board, size), _begin_alone, (units.rows, rules.free_singles, clusters))
-    in_batches = len(links.column) >= view.rules.batched
-    threads = threads_for(board, len(links.column) + tuning.UNIT_WORK * size) if in_batches else 1
+    in_batches, threads = batching(view, units)
     holders = holders_of(units.tags, board, clusters.label, size, threads, ignores_tags)
     queue = new_queue(board, view.rules, links.start, units.rows, active)
     sums = sums_for(board, threads, size)

@@ -48,9 +48,8 @@ def split_apart(state: SearchTree) -> None:
     parts["parent"] = state.modules["parent"].take(module)
     extra = np.bincount(module, parts["cost"], size) - state.modules["cost"]
     if units.tags is not None:
-        extra += (
-            np.bincount(module, tag_costs(units.tags, label, len(old)), size) - state.tag_costs()
-        )
+        extra += np.bincount(module, tag_costs(units.tags, label, len(old)), size)
+        extra -= state.tag_costs()
     apart &= extra < LEAST_GAIN
     np.add.at(state.modules["submodules"], state.modules["parent"][apart], counts[apart] - 1)
     leaves = apart.take(module).take(label)

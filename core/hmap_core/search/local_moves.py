@@ -20,7 +20,7 @@ from hmap_core.search.queue import (
     fetch_row,
     is_empty,
     look_ahead,
-    take,
+    next_unit,
     wake_neighbours,
 )
 from hmap_core.search.units import Units
@@ -87,7 +87,7 @@ def local_moves(
     for _ in range(most):
         if is_empty(queue):
             break
-        u = take(queue, units.rows)
+        u = next_unit(queue, units.rows)
         unit, here = units.rows[u], label[u]
         own, group = rows[here], unsigned(unit.parent)
         look_ahead(queue, units.links, units.rows, label, rows)

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hmap_core.graph.sums import Sums, gather, stretch_of, sums_for
-from hmap_core.runtime.crew import Share, each, threads_for
+from hmap_core.runtime.crew import Share, each
 from hmap_core.runtime.drivers import empty, mark, release_since, zeros
 from hmap_core.runtime.jit import helper, routine, signed, unsigned
 from hmap_core.runtime.native import address_of, memset
 from hmap_core.search import tuning
-from hmap_core.search.batches import Batch, batch_of, own_queue, whole_pass
+from hmap_core.search.batches import Batch, batch_of, batching, own_queue, whole_pass
 from hmap_core.search.cost import (
     LEAST_GAIN,
     depth_of,
@@ -42,8 +42,8 @@ from hmap_core.search.queue import (
     is_over,
     look_ahead,
     new_queue,
+    next_unit,
     next_visits,
-    take,
     wake_neighbours,
 )
 from hmap_core.search.units import Units
@@ -99,24 +99,15 @@ def make_moves(view: View) -> None:
 
     New modules come after them.
     """
-    board, given, units, home, since = (
-        view.board,
-        view.rules,
-        view.units,
-        view.home,
-        mark(view.board),
-    )
-    size, links = given.used + len(home) // 4 + 16, units.links
+    board, given, units, home = view.board, view.rules, view.units, view.home
+    since, size, links = mark(board), given.used + len(home) // 4 + 16, units.links
     modules, (active, closed) = view.modules[:size], _free_to_move(view, size)
     memset(address_of(modules, given.used), 0, (size - given.used) * modules.itemsize)
     depth, price = room_of(view), given.price
     rules = _Rules(
         depth, given.dissolve, price, given.inertia, given.of_best, given.of_home, closed
     )
-    in_batches = len(links.column) >= given.batched
-    threads = (
-        threads_for(board, len(links.column) + tuning.UNIT_WORK * len(home)) if in_batches else 1
-    )
+    in_batches, threads = batching(view, units)
     holders = holders_of(units.tags, board, home, size, threads, False)
     flow, touched = sums_for(board, threads, size)
     step_of, steps = zeros(board, len(flow), np.int32), empty(board, len(flow), _STEP)
@@ -429,7 +420,7 @@ def _tree_moves(
     for _ in range(most_visits):
         if is_empty(queue):
             break
-        u = take(queue, units.rows)
+        u = next_unit(queue, units.rows)
         look_ahead(queue, units.links, units.rows, home, modules)
         unit, here = units.rows[u], home[u]
         listed = gather(sums, 0, units.links, u, home)

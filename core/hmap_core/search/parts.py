@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.numbering import distinct_pairs
 from hmap_core.runtime.jit import kernel
-from hmap_core.runtime.tasks import each, stop_check
+from hmap_core.runtime.tasks import each_task, stop_check
 from hmap_core.search import tuning
 from hmap_core.search.cost import joined, update_costs
 from hmap_core.search.state import SearchTree
@@ -38,7 +37,8 @@ class Parting(NamedTuple):
 
         A part sees only the links within one region.
         """
-        return distinct_pairs(self.root, self.part + 1)[2].astype(np.uint32)
+        fixed = np.cumsum(self.part < 0, dtype=np.int32).take(self.root)
+        return (fixed * (self.parts + 1) + self.part).astype(np.uint32)
 
     def numbers(self) -> list[int]:
         """The parts that have any modules."""
@@ -88,25 +88,22 @@ def refine_parts(state: SearchTree, cut: Parting, refine: Refine, threads: int) 
     at_cut = np.zeros(len(region), bool)
 
     def refined(number: int) -> Refined:
-        own, check = (
-            units_at(state.units, nodes[number], region, local),
-            stop_check(stop, state.run.check),
-        )
+        own = units_at(state.units, nodes[number], region, local)
+        check = stop_check(stop, state.run.check)
         at_cut[nodes[number]] = np.diff(own.links.start) < degree.take(nodes[number])
         run = replace(state.run, random=random.Random(seeds[number]), check=check, is_shared=False)
         return refined_part(replace(state, run=run), cut, number, nodes[number], own, refine)
 
-    done = dict(each(refined, cut.numbers(), threads, stop))
+    done = dict(each_task(refined, cut.numbers(), threads, stop))
     join_parts(state, cut, [done[number] for number in sorted(done)])
     state.active = at_cut
 
 
 def _in_tree_order(state: SearchTree, cut: Parting) -> tuple[list[np.ndarray], np.ndarray]:
     """List each part's nodes in the tree's order, and give each node's place in its list."""
-    order, counts = (
-        np.lexsort((cut.position, cut.part)),
-        np.bincount(state.home, None, len(cut.part)),
-    )
+    counts = np.bincount(state.home, None, len(cut.part))
+    order = np.flatnonzero(counts)
+    order = order.take(np.argsort(cut.position.take(order)))  # No two of these positions are equal.
     cursor, bounds = np.empty_like(counts), np.append(0, counts.take(order).cumsum())
     cursor[order] = bounds[:-1]
     bounds = bounds.take(cut.part.take(order).searchsorted(np.arange(cut.parts + 1)))
@@ -116,12 +113,7 @@ def _in_tree_order(state: SearchTree, cut: Parting) -> tuple[list[np.ndarray], n
 
 
 def refined_part(
-    state: SearchTree,
-    cut: Parting,
-    part: int,
-    nodes: np.ndarray,
-    units: Units,
-    refine: Refine,
+    state: SearchTree, cut: Parting, part: int, nodes: np.ndarray, units: Units, refine: Refine
 ) -> Refined:
     """Refine one part, whose `nodes` are given as `units`. The state's own units are not read."""
     members = np.flatnonzero(cut.part == part)

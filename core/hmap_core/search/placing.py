@@ -14,7 +14,7 @@ from hmap_core.search.rounds import Step, take
 from hmap_core.search.state import Run
 from hmap_core.search.trial import Job
 from hmap_core.search.tuning import Haste
-from hmap_core.search.unite import in_whole_modules
+from hmap_core.search.unite import modules_as_units
 
 # Every linked module is considered, and a move never brings a neighbour into the queue.
 _NO_WAKING = tuning.EFFORTS["normal"]._replace(haste=Haste(of_best=0.0, of_home=0.0, calm=inf))
@@ -35,7 +35,7 @@ def placed(job: Job, is_new: np.ndarray) -> Scored:
             if take(state, Step.MOVE) < -LEAST_GAIN:
                 continue
             has_old = np.bincount(state.home, ~is_new) > 0
-            with in_whole_modules(state) as modules:
+            with modules_as_units(state) as modules:
                 modules.active = ~has_old.take(modules.home)
                 change = take(modules, Step.MOVE)
             if change >= -LEAST_GAIN:

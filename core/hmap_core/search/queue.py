@@ -135,7 +135,7 @@ def is_empty(queue: Queue) -> bool:
 
 
 @helper
-def take(queue: Queue, rows: np.ndarray) -> Any:
+def next_unit(queue: Queue, rows: np.ndarray) -> Any:
     """Remove the unit at the head of the ring."""
     head = queue.ends[HEAD]
     unit = queue.ring[unsigned(head)]

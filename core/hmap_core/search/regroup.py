@@ -61,10 +61,8 @@ def pieces(view: View, label: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _regroup(view: View, opened: np.ndarray, groups: np.ndarray, free_singles: bool) -> None:
     """Cluster the units of the `groups` and of their `opened` children, and keep what gains."""
     (bare, rate, group), modules, size = _open(view, opened, groups), view.modules, len(groups)
-    label, method = (
-        empty(view.board, len(group), group),
-        Method(tuning.AGGREGATIONS, free_singles, False),
-    )
+    label = empty(view.board, len(group), group)
+    method = Method(tuning.AGGREGATIONS, free_singles, False)
     clusters = cluster(view, group, rate, method, label)[0]
     _count_tags(view.units.tags, view, opened, label, clusters, bare)
     if _adopt(modules, bare, clusters, room_of(view), view.rules.price, groups):
@@ -91,10 +89,8 @@ def _count_tags(
 ) -> None:
     """Add to each group's cost what its old modules pay for tags, less what its clusters do."""
     if tags is not None:
-        old, new = (
-            zeros(view.board, len(bare), np.float64),
-            zeros(view.board, len(clusters), np.float64),
-        )
+        old = zeros(view.board, len(bare), np.float64)
+        new = zeros(view.board, len(clusters), np.float64)
         add_tag_costs(view.board, tags, view.home, old)
         add_tag_costs(view.board, tags, label, new)
         for m in range(len(old)):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.runtime.drivers import driver, empty, mark, release_since, zeros
+from hmap_core.runtime.drivers import copy_to, driver, empty, mark, release_since, zeros
 from hmap_core.runtime.jit import routine
 from hmap_core.runtime.references import by_reference
 from hmap_core.search import tuning
@@ -28,9 +28,9 @@ from hmap_core.search.regroup import insert, recluster
 from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import Tags, add_tag_costs
 from hmap_core.search.units import Units
-from hmap_core.search.view import RULES, View, is_flat, only_roots, room_of
+from hmap_core.search.view import RULES, StepRules, View, is_flat, only_roots, room_of
 
-_NONE, _NO_LIMIT, _ANY = np.zeros(0, bool), 2**62, Method()
+_NONE, _ANY = np.zeros(0, bool), Method()
 
 
 class Step(IntEnum):
@@ -58,25 +58,42 @@ def take(state: SearchTree, step: Step, method: Method = _ANY) -> float:
 
     Only the first modules need a `method`.
     """
-    run, (links, rows, _), used = state.run, state.units, len(state.modules)
-    effort = run.effort
-    fields = (
-        *(*effort.haste, run.price, run.inertia, tuning.STALL, 0.0),
-        *(used, state.room + state.height, run.random.getrandbits(63), id(run.check), 0),
-        *(tuning.PASSES, effort.piece_sizes, tuning.BATCHED_LINKS if run.is_shared else _NO_LIMIT),
-        *(tuning.LEAST_BATCH, tuning.BATCHES, tuning.BATCH_PASSES),
-        *(run.settings.dissolve, state.partial, effort.climbs),
-        *(effort.deep and state.is_whole(), state.tries_afresh()),
-    )
+    (links, rows, _), used = state.units, len(state.modules)
     # A tree has under two modules for each unit, and a step adds at most one more for each.
-    rules, table = np.array([fields], RULES), np.empty(used + 3 * len(rows) + 16, rows.dtype)
+    rules, table = _rules_of(state), np.empty(used + 3 * len(rows) + 16, rows.dtype)
     table[:used].view(np.uint8)[:] = state.modules.view(np.uint8)
     active, frozen = (_NONE if it is None else it for it in (state.active, state.frozen))
-    run.check()
+    state.run.check()
     tree = state.units, state.home, table, active, frozen, state.height
     used, change = _take(len(links.column) + len(rows), rules, *tree, int(step), method)
     state.modules = copied(table[:used])
     return change
+
+
+def _rules_of(state: SearchTree) -> np.ndarray:
+    run, effort = state.run, state.run.effort
+    rules = StepRules(
+        *effort.haste,
+        price=run.price,
+        inertia=run.inertia,
+        stall=tuning.STALL,
+        passes=tuning.PASSES,
+        piece_sizes=effort.piece_sizes,
+        batched=tuning.BATCHED_LINKS if run.is_shared else 2**62,
+        least_batch=tuning.LEAST_BATCH,
+        batches=tuning.BATCHES,
+        batch_passes=tuning.BATCH_PASSES,
+        dissolve=run.settings.dissolve,
+        partial=state.partial,
+        climbs=effort.climbs,
+        deep=effort.deep and state.is_whole(),
+        afresh=state.tries_afresh(),
+        room=state.room + state.height,
+        used=len(state.modules),
+        seed=run.random.getrandbits(63),
+        check=id(run.check),
+    )
+    return np.array([rules], RULES)
 
 
 @driver
@@ -130,8 +147,7 @@ def first_modules(view: View, method: Method) -> None:
     for m in range(len(rate)):
         rate[m] = view.modules[m].use
     rows = cluster(view, view.home[:0], rate, method, view.home)[0]
-    for c in range(len(rows)):
-        view.modules[c] = rows[c]
+    copy_to(view.modules, rows)
     view.rules.used = len(rows)
 
 
@@ -146,9 +162,8 @@ def one_round(pieces: View, nearby: bool) -> None:
         recluster(pieces)
     move_units(pieces)
     merge(pieces)
-    if (
-        nearby or rules.climbs or _exist(pieces.units.tags)
-    ):  # The first modules of states are large.
+    # The first modules of states are large, so those always get a level under them.
+    if nearby or rules.climbs or _exist(pieces.units.tags):
         insert(pieces, False)
     if nearby and not is_flat(pieces):
         above = level_above(untagged(pieces))
@@ -233,20 +248,14 @@ def try_afresh(view: View) -> None:
     first modules may gain, and yet lose to larger modules without any level above. Over modules,
     the new tree has any depth, and may have other top modules.
     """
-    board, rules, home, modules, root = (
-        view.board,
-        view.rules,
-        view.home,
-        view.modules,
-        view.modules[0],
-    )
-    since, to_beat = mark(board), _cost(view.units.tags, view) - LEAST_GAIN
+    board, rules, home, modules = view.board, view.rules, view.home, view.modules
+    since, to_beat, root = mark(board), _cost(view.units.tags, view) - LEAST_GAIN, modules[0]
     old_home, old_modules = empty(board, len(home), home), empty(board, rules.used, modules)
-    for m in range(rules.used):
-        old_modules[m] = modules[m]
+    copy_to(old_home, home)
+    copy_to(old_modules, modules[: rules.used])
     rules.used, root.use, root.submodules = 1, 0.0, 0
     for u in range(len(home)):
-        old_home[u], home[u] = home[u], 0
+        home[u] = 0
         root.use += view.units.rows[u].use
         root.submodules += view.units.rows[u].submodules
     update_cost(root)
@@ -257,10 +266,8 @@ def try_afresh(view: View) -> None:
         insert(view, False)
     if (only_roots(view) and not view.height) or _cost(view.units.tags, view) >= to_beat:
         rules.used = len(old_modules)
-        for m in range(rules.used):
-            modules[m] = old_modules[m]
-        for u in range(len(home)):
-            home[u] = old_home[u]
+        copy_to(modules, old_modules)
+        copy_to(home, old_home)
     release_since(board, since)
 
 

@@ -14,7 +14,7 @@ from hmap_core.search.plan import Plan
 from hmap_core.search.rounds import Step, take
 from hmap_core.search.starts import first_state
 from hmap_core.search.state import SearchTree
-from hmap_core.search.unite import in_whole_modules, unite, unite_the_rest
+from hmap_core.search.unite import modules_as_units, unite, unite_the_rest
 from hmap_core.search.units import Units
 
 # A function of this type is shown each tree that could be the result.
@@ -65,7 +65,7 @@ def _first_round(
     Returns whether further rounds would gain too little.
     """
     (start,), effort = plan.starts, plan.effort
-    with in_whole_modules(state) as pieces:
+    with modules_as_units(state) as pieces:
         new = first_state(state.run, pieces.units, [start._replace(rounds=start.rounds - 1)])
         pieces.home, pieces.modules = new.home, new.modules
         take(pieces, Step.FIRST_SWEEP)

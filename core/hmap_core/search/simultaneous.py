@@ -10,7 +10,7 @@ import numpy as np
 from hmap_core.graph.sparse import Csr, rows_of
 from hmap_core.graph.sums import Sums, fetch_links, own_sums, sums_for
 from hmap_core.runtime.crew import Share, each, part_of, shares_for, threads_for
-from hmap_core.runtime.drivers import driver, empty
+from hmap_core.runtime.drivers import copy_to, driver, empty
 from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.batches import Batch, at_share, batch_of, own_queue, whole_pass
@@ -48,10 +48,8 @@ def move_in_batches(
 ) -> None:
     """Make a few passes of batches. A pass visits only the units near those that have moved."""
     board, work, moved = view.board, whole.work[-1], len(whole.units)
-    moves, most = (
-        empty(board, moved, _MOVE),
-        min(work // view.rules.least_batch, view.rules.batches),
-    )
+    moves = empty(board, moved, _MOVE)
+    most = min(work // view.rules.least_batch, view.rules.batches)
     for _ in range(view.rules.batch_passes):
         if moved == 0:
             return
@@ -84,8 +82,7 @@ def wishes(
     batch = whole_pass(board, units.links.start, order, wish)
     sums = sums_for(board, threads_for(board, batch.work[-1]), len(clusters.rows))
     each(board, batch.shares, _weigh, (batch, units, clusters, rules, sums, None))
-    for u in range(len(wish)):
-        wish[u] = batch.wish[u]
+    copy_to(wish, batch.wish)
 
 
 @routine

@@ -135,9 +135,8 @@ LEAST_BATCH, LARGEST_BATCH = 5_000, 8_000_000
 # Shards.
 # The batches in a pass, and the passes. A batch takes two exchanges between caller and workers.
 SHARD_BATCHES, SHARD_PASSES = 4, 3
-SHARD_STALL = (
-    0.2  # A level is added below a sample only if it removes over this share of the units.
-)
+# The search of a sample begins one level higher only if that removes over this share of the units.
+SHARD_STALL = 0.2
 LEAST_SAMPLED = 6  # The links that a sample must leave each module, on average.
 SCALINGS = 4  # How often the chances of a sample's links are rescaled towards the wanted size.
 SAMPLE_MOVES = 2  # The passes on all the links that follow a search on a sample of them.

@@ -18,7 +18,7 @@ from hmap_core.search.units import Units, module_rows
 
 
 @contextmanager
-def in_whole_modules(state: SearchTree) -> Iterator[SearchTree]:
+def modules_as_units(state: SearchTree) -> Iterator[SearchTree]:
     """View a tree of nodes with each finest module as one unit. What is done to it carries over."""
     (links, _, tags), (label, old) = state.units, renumber(state.home, len(state.modules))
     tags = tags and tags._replace(flows=joined_rows(tags.flows, tags.kinds, label, len(old)))
@@ -34,7 +34,7 @@ def unite(state: SearchTree) -> None:
 
     This is for two-level trees. A deeper search inserts that level and prunes the one below it.
     """
-    with in_whole_modules(state) as view:
+    with modules_as_units(state) as view:
         links, modules, tags = view.units
         rate = view.modules["use"][0]
         entries = copied(modules)
@@ -58,7 +58,7 @@ def unite_the_rest(state: SearchTree) -> None:
     With jumps, the nodes that belong nowhere are best coded together, as jumps between them then
     cross no border. That pays only once the module is large, so no move would begin it.
     """
-    with in_whole_modules(state) as view:
+    with modules_as_units(state) as view:
         rest = view.modules["parent"].take(view.home) == 0
         if np.count_nonzero(rest) < 3:
             return

@@ -10,30 +10,46 @@ from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.runtime.native import call_python
 from hmap_core.search.units import Units
 
-# All the views of one call share one record of this type. Most fields are those of `Run`, `Effort`
-# and `tuning`. `used` counts the rows of the table of modules, `room` is that of a view at height
-# 0, and `change` sums what the moves predict. `check` is the `id` of `Run.check`.
-RULES = np.dtype(
-    [
-        *[
-            (it, "f8")
-            for it in ("of_best", "of_home", "calm", "price", "inertia", "stall", "change")
-        ],
-        *[(it, "i8") for it in ("used", "room", "seed", "check", "unchecked", "passes")],
-        *[
-            (it, "i8")
-            for it in ("piece_sizes", "batched", "least_batch", "batches", "batch_passes")
-        ],
-        *[(it, "?") for it in ("dissolve", "partial", "climbs", "deep", "afresh")],
-    ],
-    align=True,
-)
+
+class StepRules(NamedTuple):
+    """The numbers that all the views of one call share, as one record that the steps can change.
+
+    Most are those of `Run`, `Effort` and `tuning`.
+    """
+
+    of_best: float
+    of_home: float
+    calm: float
+    price: float
+    inertia: float
+    stall: float
+    passes: int
+    piece_sizes: int
+    batched: int  # A pass over so many links goes by batches.
+    least_batch: int
+    batches: int
+    batch_passes: int
+    dissolve: bool
+    partial: bool
+    climbs: bool
+    deep: bool
+    afresh: bool
+    room: int  # This is the room of a view at height 0.
+    used: int  # So many rows of the table of modules are in use.
+    seed: int
+    check: int  # This is the `id` of `Run.check`.
+    unchecked: int = 0  # This is the work since it was last called.
+    change: float = 0.0  # The moves so far have predicted this change in bits.
+
+
+_KINDS = {float: "f8", int: "i8", bool: "?"}
+RULES = np.dtype([(name, _KINDS[it]) for name, it in StepRules.__annotations__.items()], align=True)
 
 _BETWEEN_CHECKS = 2_000_000  # Reading so many links takes some hundredths of a second.
 
 
 class View(NamedTuple):
-    """The fields of a `SearchTree`, with the crew's board and the `RULES`.
+    """The fields of a `SearchTree`, with the crew's board and a record of `StepRules`.
 
     The table of `modules` has room to grow. An empty `active` means that all units are, and an
     empty `frozen` that none is.

@@ -97,8 +97,9 @@ UNVISITED = 0.25
 PASSES = 20
 AGGREGATIONS = 64  # The most rounds in one step of clustering, which nearly always stalls sooner.
 STALL = 0.1  # Clustering ends with the round that removes no more than this share of the units.
-# A first round on the first clusters moves no nodes, so it must gain only this part of the share.
-ON_PIECES = 0.75
+# A round on the first clusters cannot split them, so a second round follows unless the first gains
+# under this part of the effort's share.
+ON_PIECES = 0.125
 DEEPEST = 32  # The most levels, where the caller gives no limit.
 
 # Which modules are kept.

@@ -334,7 +334,8 @@ _RUNNING = (
         "threads",
         None,
         optional(whole(1)),
-        "The number of threads. By default there is one for each core that this process may use.",
+        "The most threads to use. By default, and at most, there is one for each core that this "
+        "process may use.",
     ),
     Option(
         "executor",

@@ -35,4 +35,5 @@ def test_a_limit_on_depth_keeps_a_large_tree_whole():
     free, flat = (plan_for(flows, DEFAULT._replace(max_depth=it), False) for it in (None, 2))
     assert (free.name, free.is_shared, free.parts % 2, flat.parts) == ("large", True, 0, 0)
     assert free.parts > 0
-    assert (free.on_pieces, plan_for(flows, DEFAULT, has_tree=True).on_pieces) == (True, False)
+    given = plan_for(flows, DEFAULT, has_tree=True)
+    assert (free.on_pieces, flat.on_pieces, given.on_pieces) == (True, False, False)

@@ -64,9 +64,8 @@ def _merged(matrix: Csr) -> Csr:
 
 def _bucketed(size: int, row: np.ndarray, column: np.ndarray, value: np.ndarray | None) -> Csr:
     """A stable counting sort of entries into their rows."""
-    _bucket(
-        len(row), row, column, _ONES if value is None else value, out := empty_csr(size, len(row))
-    )
+    out = empty_csr(size, len(row))
+    _bucket(len(row), row, column, _ONES if value is None else value, out)
     return out
 
 
@@ -90,9 +89,8 @@ def _bucket(
 @routine
 def _transpose(board: np.ndarray, matrix: Csr, adding: bool, out: Csr) -> None:
     """Write a matrix's transpose, or with `adding` the sum of both without the diagonal."""
-    shares, cursors = _cursors(
-        board, matrix.column, out.start, matrix.start[: adding * len(out.start)]
-    )
+    own_rows = matrix.start if adding else matrix.start[:0]  # These need room too.
+    shares, cursors = _cursors(board, matrix.column, out.start, own_rows)
     each(board, shares, _scatter_rows, (matrix, cursors, out))
     if adding:
         room, shares = empty(board, len(out.start), out.start), shares_for(board, len(out.column))

@@ -31,9 +31,8 @@ def in_pieces(view: View) -> Coarser:
     """View the same tree with small clusters of its units as the units."""
     since, label = mark(view.board), empty(view.board, len(view.home), np.uint32)
     rows, active = pieces(view, label)
-    return by_reference(
-        view.board, Coarser(_joined(view, label, rows, active, view.height), label, since, rows)
-    )
+    inner = _joined(view, label, rows, active, view.height)
+    return by_reference(view.board, Coarser(inner, label, since, rows))
 
 
 @routine
@@ -42,10 +41,8 @@ def in_whole_modules(view: View) -> Coarser:
     since, (label, old, rows) = mark(view.board), _as_units(view, childless(view, True)[0])
     for u in range(len(old)):
         rows[u].parent = old[u]
-    return by_reference(
-        view.board,
-        Coarser(_joined(view, label, rows, view.active[:0], view.height), label, since, rows),
-    )
+    inner = _joined(view, label, rows, view.active[:0], view.height)
+    return by_reference(view.board, Coarser(inner, label, since, rows))
 
 
 @routine
@@ -78,10 +75,8 @@ def level_above(view: View) -> Coarser:
         row = subtrees[u]
         row.parent, row.use, row.submodules = number[row.parent], row.enter, 1
         row.cost = codebook_cost(row.enter, row.exit, row.use)
-    return by_reference(
-        view.board,
-        Coarser(_joined(view, label, subtrees, is_module, view.height + 1), label, since, rows),
-    )
+    inner = _joined(view, label, subtrees, is_module, view.height + 1)
+    return by_reference(view.board, Coarser(inner, label, since, rows))
 
 
 @routine

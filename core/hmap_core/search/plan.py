@@ -43,8 +43,8 @@ def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
     starts = _starts(network, copies, rounds)
     if copies == 1 and links < tuning.LARGE_LINKS:
         effort = effort._replace(tolerance=effort.tolerance / tuning.SMALL_TOLERANCE)
-    # A relative start's second round must see the same flows as its first.
-    has_pieces = len(starts) == 1 and starts[0].rounds > 1 and not (starts[0].relative or has_tree)
+    # Pieces need a start of two rounds. A relative start's second round must see the same flows.
+    is_usual = len(starts) == 1 and starts[0].rounds == tuning.FIRST_ROUNDS > 1
     return Plan(
         name="large" if is_large else "copies" if copies > 1 else "plain",
         effort=effort,
@@ -52,7 +52,7 @@ def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
         starts_free=is_tiny and settings.max_depth == 2 and not has_tree,
         parts=parts if is_large and settings.max_depth is None else 0,
         is_shared=links >= tuning.SHARED_LINKS,
-        on_pieces=has_pieces and links >= tuning.LARGE_LINKS,
+        on_pieces=is_usual and links >= tuning.LARGE_LINKS and not (starts[0].relative or has_tree),
     )
 
 

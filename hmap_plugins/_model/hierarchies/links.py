@@ -95,11 +95,7 @@ def _warn_if_some_are_missing(record: HierarchyRecord, module: int, flow: float)
 
 def known_flows(record: HierarchyRecord, needer: str) -> FlowNetwork:
     """Give all the flows that were coded, or raise an error that names the `needer`."""
-    from hmap_core.flow.network import (
-        Jumps,
-        Metadata,
-        flow_from_arcs,  # It loads numba.
-    )
+    from hmap_core.flow.network import Jumps, Metadata, flow_from_arcs  # It loads numba.
 
     refuse_if_sharded(record, needer)
     arcs, options = node_arcs(record), record.options

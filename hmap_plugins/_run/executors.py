@@ -1,4 +1,4 @@
-"""Running trials or samples on a `concurrent.futures` executor, or choosing Dask."""
+"""The pool that runs trials, or samples, on the user's executor."""
 
 import signal
 import threading
@@ -6,64 +6,66 @@ from collections.abc import Callable
 from concurrent.futures import (
     BrokenExecutor,
     Executor,
+    Future,
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from functools import partial
 from types import FrameType
 from typing import Any
 
-from hmap_core.runtime.tasks import Finished, Runner, Work, each_task, report_all
+from hmap_core.runtime.tasks import Pool, Task
 from hmap_plugins._model.notices import warn
 
 _POOL, _QUEUES = "concurrent.futures.process", "multiprocessing.queues"
+_ALL_AT_ONCE = 2**31
 
 
-def remote_runner(executor: Any) -> Runner | None:
-    """A function that runs tasks on the executor and reports each one as it ends."""
+def pool_of(executor: Any) -> Pool | None:
+    """Give the pool for a `concurrent.futures` executor or a Dask client, if there is one."""
     if executor is None:
         return None
     if isinstance(executor, Executor):
-        return partial(_run_on_pool, executor)
-    from hmap_plugins._run.on_dask.trials import run_on_dask
+        return _OnExecutor(executor)
+    from hmap_plugins._run.on_dask.trials import DaskPool
 
-    return partial(run_on_dask, executor)
-
-
-def _run_on_pool(pool: Executor, work: Work, finished: Finished) -> None:
-    """Run the tasks on a pool.
-
-    One dead worker breaks a pool for good, so keep the results that have come and run the rest
-    here.
-    """
-    left, at_once = set(range(work.tasks)), work.tasks
-    # Only on a thread can a task be stopped once it has begun.
-    stop = threading.Event() if isinstance(pool, ThreadPoolExecutor) else None
-    task = partial(work.run, stop=stop)
-    if isinstance(pool, ProcessPoolExecutor):
-        task, at_once = partial(_run_in_worker, work.run), _calls_at_once(pool)
-
-    def ended(index: int, codelength: float, result: Any) -> None:
-        finished(index, codelength, result)
-        left.remove(index)
-
-    try:
-        report_all(each_task(task, range(work.tasks), at_once, stop, pool), ended)
-    except BrokenExecutor as error:
-        if len(left) == work.tasks:
-            raise
-        warn(f"the executor broke, so the last {len(left)} trials run in this process: {error}")
-        report_all(((index, work.run(index)) for index in sorted(left)), finished)
+    return DaskPool(executor)
 
 
-def _calls_at_once(pool: ProcessPoolExecutor) -> int:
-    """Give the number of calls that the pool starts at once.
+class _OnExecutor(Pool):
+    """One dead worker breaks an executor for good, and the tasks that are left then run here."""
 
-    No more are submitted, so that none is left to cancel.
+    def __init__(self, executor: Executor) -> None:
+        super().__init__()
+        self._executor, self._has_worked, self._is_broken = executor, False, False
 
-    Under Python 3.11, a pool that loses a worker while it holds cancelled calls never shuts down.
-    """
-    return int(getattr(pool, "_max_workers", 61)) + 1
+    def room(self) -> int:
+        """A pool of processes gets only the calls that it starts at once.
+
+        Under Python 3.11, one that loses a worker while it holds cancelled calls never shuts down.
+        """
+        if isinstance(self._executor, ProcessPoolExecutor):
+            return int(getattr(self._executor, "_max_workers", 61)) + 1
+        return _ALL_AT_ONCE
+
+    def begin(self, task: Task, item: Any) -> Future[Any]:
+        try:
+            if isinstance(self._executor, ProcessPoolExecutor):
+                return self._executor.submit(_run_in_worker, task, item, None)
+            # Only on a thread can a task be stopped once it has begun.
+            is_here = isinstance(self._executor, ThreadPoolExecutor)
+            return self._executor.submit(task, item, self._stop if is_here else None)
+        except BrokenExecutor as error:
+            (failed := Future[Any]()).set_exception(error)
+            return failed
+
+    def result(self, future: Future[Any], task: Task, item: Any) -> Any:
+        if not (self._has_worked and isinstance(error := future.exception(), BrokenExecutor)):
+            self._has_worked = True
+            return future.result()
+        if not self._is_broken:
+            warn(f"the executor broke, so the remaining trials run in this process: {error}")
+        self._is_broken = True
+        return task(item, None)
 
 
 def _run_in_worker(run: Callable[..., Any], *arguments: Any) -> Any:

@@ -29,7 +29,7 @@ from hmap_plugins._model.options.keywords import PartitionOptions
 from hmap_plugins._model.options.option import checked, checked_keywords, documented
 from hmap_plugins._model.options.spelling import as_typed
 from hmap_plugins._model.options.table import RUN, SEARCH
-from hmap_plugins._run.executors import remote_runner
+from hmap_plugins._run.executors import pool_of
 from hmap_plugins._run.idle import warn_of_idle_options
 from hmap_plugins._run.models import (
     as_hierarchy,
@@ -197,7 +197,7 @@ def searched(
         if old is not None and old.fixed:
             outcome = Outcome(best := placed(job, ~old.stays), (best.codelength,), False)
         else:
-            outcome = run_trials(job, trials, threads, report, remote_runner(options["executor"]))
+            outcome = run_trials(job, trials, threads, report, pool_of(options["executor"]))
         ending = {"trial_codelengths": outcome.codelengths, "interrupted": outcome.interrupted}
         found = as_hierarchy(network, model, job.network, outcome.best, run, **ending)
         if not outcome.interrupted:

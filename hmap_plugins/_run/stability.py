@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from hmap_core.evidence.resampling import Sample, Study
 from hmap_core.flow.models import weight_matrix
 from hmap_core.graph.tree import Tree
 from hmap_core.runtime.crew import usable_threads
-from hmap_core.runtime.tasks import Work, run_here
+from hmap_core.runtime.tasks import Pool, each_task
 from hmap_core.search import Job, Settings
 from hmap_core.search.restarts import side_by_side
 from hmap_plugins._hooks.progress import Reporter, reporting
@@ -21,7 +20,7 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.options.advice import spelled
 from hmap_plugins._model.options.option import checked, documented
 from hmap_plugins._model.options.table import STABILITY
-from hmap_plugins._run.executors import remote_runner
+from hmap_plugins._run.executors import pool_of
 from hmap_plugins._run.partition import Interrupted
 from hmap_plugins._run.recipes import as_found, record_or_saved
 
@@ -81,9 +80,9 @@ def resampled(graph: Any, record: HierarchyRecord, options: Mapping[str, Any]) -
         study, rows = _study(graph, record, options)
         tally = _Tally(study.tree, options["samples"], report)
         at_once = side_by_side(study.job, tally.wanted, usable_threads(options["threads"]))
-        runner = remote_runner(options["executor"]) or partial(run_here, at_once)
+        pool = pool_of(options["executor"]) or Pool(at_once)
         try:
-            runner(Work(study.sample, tally.wanted, False), lambda _, __, it: tally.add(it))
+            each_task(study.sample, range(tally.wanted), pool, lambda _, it: tally.add(it))
         except KeyboardInterrupt:
             raise Interrupted(_with_figures(record, rows, tally, options)) from None
     return _with_figures(record, rows, tally, options)

@@ -113,13 +113,13 @@ def recorded(network, cores, seed):
     def watch(_, board, __):
         board[crew.WATCHER] = stamp.address
 
-    def in_turn(task, numbers, *_):
+    def in_turn(task, numbers, _, ended):
         with sampling_the_gil(), crew.crew(1):  # A part has no crew of its own.
             for number in numbers:
                 start = time.perf_counter()
-                result = task(number)
+                result = task(number, None)
                 tasks.append(time.perf_counter() - start)
-                yield number, result
+                ended(number, result)
 
     LOG[0] = 0
     with patch.object(crew.Crew, "start_helper", watch), patch.object(parts, "each_task", in_turn):

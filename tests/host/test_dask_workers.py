@@ -1,5 +1,6 @@
 """Only workers with this release get trials, and no other is harmed."""
 
+import time
 import warnings
 
 import pytest
@@ -139,9 +140,67 @@ def test_a_trial_that_kills_every_worker_it_meets_is_given_up(client, join, monk
     deadly = "import os, hmap_core.search.trial as t; t.Trial.run = lambda _: os._exit(1)"
     monkeypatch.setitem(KINDS, "first", deadly)
     monkeypatch.setitem(KINDS, "second", deadly)
-    join("first", "second")
+    monkeypatch.setitem(KINDS, "third", deadly)
+    join("first", "second", "third")
     with (
         pytest.importorskip("dask").config.set({"distributed.scheduler.allowed-failures": 1}),
-        pytest.raises(RuntimeError, match=r"2 Dask workers.* trial 1; .* memory"),
+        pytest.raises(RuntimeError, match=r"2 Dask workers were lost .* memory"),
     ):
         hmap.partition(NETWORK, executor=client)
+
+
+@pytest.mark.parametrize("shards", [None, 2])
+def test_a_closed_client_is_named(client, tmp_path, shards):
+    folder = write_parts(frame_of(NETWORK), tmp_path)
+    client.close()
+    with pytest.raises(RuntimeError, match="client is closed"):
+        hmap.partition(folder, executor=client, shards=shards)
+
+
+@pytest.mark.parametrize("shards", [None, 2])
+def test_a_run_whose_tasks_are_cancelled_ends_with_an_error(client, join, tmp_path, shards):
+    join("good")
+
+    def cancel(message):
+        if message.startswith(("1 of", "computing the flow")):
+            client.cancel([distributed.Future(key, client) for key in list(client.futures)])
+
+    folder = write_parts(frame_of(NETWORK), tmp_path)
+    with pytest.raises(RuntimeError, match="Dask has cancelled"):
+        hmap.partition(folder, executor=client, shards=shards, trials=50, progress=cancel)
+
+
+@pytest.mark.cluster
+def test_workers_that_retire_are_no_deaths(tmp_path):
+    def retire(message):
+        if message.startswith("shuffling"):
+            client.retire_workers(sorted(client.nthreads())[1:])
+            time.sleep(1.1)
+
+    run = {"shards": 2, "seed": 1, "effort": "fast"}
+    folder = write_parts(frame_of(NETWORK), tmp_path)
+    with (
+        pytest.importorskip("dask").config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(threads_per_worker=1) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.scale(4)
+        client.wait_for_workers(4)
+        h = hmap.partition(folder, executor=client, progress=retire, **run)
+        assert len(client.nthreads()) == 1
+        assert outcome(h) == outcome(hmap.partition(folder, executor=client, **run))
+
+
+def test_ctrl_c_within_a_destructor_is_not_lost(client, join, tmp_path):
+    class Pressed:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def press(message):
+        if message.startswith("shuffling"):
+            Pressed()
+
+    join("good")
+    folder = write_parts(frame_of(NETWORK), tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        hmap.partition(folder, executor=client, shards=2, progress=press)

@@ -113,10 +113,10 @@ class Failing(Executor):
     def __init__(self, good, error):
         self.good, self.error = good, error
 
-    def submit(self, function, index):
-        future = Future()
-        if index < self.good:
-            future.set_result(function(index))
+    def submit(self, function, *arguments):
+        future, self.good = Future(), self.good - 1
+        if self.good >= 0:
+            future.set_result(function(*arguments))
         else:
             future.set_exception(self.error)
         return future
@@ -129,7 +129,7 @@ def test_ctrl_c_that_comes_back_from_a_worker_keeps_the_best_so_far(network, loc
 
 
 def test_a_pool_that_breaks_leaves_its_trials_to_the_caller_unless_it_never_worked(network, local):
-    with pytest.warns(UserWarning, match="last 9 trials run in this process: died"):
+    with pytest.warns(UserWarning, match="remaining trials run in this process: died"):
         h = hmap.partition(network, executor=Failing(3, BrokenProcessPool("died")), **RUN)
     assert outcome(h) == outcome(local)
     with pytest.raises(BrokenProcessPool):
@@ -162,23 +162,24 @@ def tasks_run(client):
     return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
-def test_dask_sends_the_job_once_to_each_worker_and_only_leading_trees_back(
+def test_dask_sends_the_job_once_to_each_worker_and_no_beaten_tree_back(
     network, local, client, monkeypatch
 ):
-    fetched, result, messages = [], type(client.submit(int)).result, []
+    fetched, result = [], type(client.submit(int)).result
 
     def recorded(future, *timeout, **keywords):
         value = result(future, *timeout, **keywords)
         if future.key.startswith("run_trial"):
-            fetched.append(f"{value.codelength:.4f}")
+            fetched.append(value)
         return value
 
     monkeypatch.setattr("distributed.Future.result", recorded)
     client.run(lambda dask_worker: dask_worker.state.log.clear())
-    h = hmap.partition(network, executor=client, progress=messages.append, **RUN)
+    h = hmap.partition(network, executor=client, **RUN)
     assert outcome(h) == outcome(local)
-    leaders = [text.split()[-2] for text in messages if "trials done" in text]
-    assert list(dict.fromkeys(fetched)) == list(dict.fromkeys(leaders))
+    beaten = [it for it in fetched if isinstance(it, float)]
+    assert len(fetched) == RUN["trials"]
+    assert min(beaten) > h.codelength
     for log in client.run(lambda dask_worker: list(dask_worker.state.log)).values():
         arrived = [entry[0] for entry in log if entry[1] == "put-in-memory"]
         assert sum(key.startswith("loads") for key in arrived) == 1
@@ -194,7 +195,7 @@ def test_ctrl_c_on_dask_keeps_the_best_so_far(network, client):
     deadline = time.monotonic() + 60
     while any(client.processing().values()) and time.monotonic() < deadline:
         time.sleep(0.05)
-    assert tasks_run(client) - before < 150  # Of 201.
+    assert tasks_run(client) - before < 50  # Of 100.
 
 
 def test_the_command_line_takes_a_scheduler(network, local, client, tmp_path):

@@ -1,5 +1,6 @@
 """The one place that says how kernels are compiled."""
 
+import gc
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -117,11 +118,23 @@ def helper_for_field(field: str) -> Callable[[F], F]:
 
 
 class _Compiling(event.Listener):
-    def on_start(self, _: event.Event) -> None:
+    """Tells the callers that wait, and pauses the garbage collector, which would add a second.
+
+    numba compiles on one thread at a time, but each function within the one that calls it.
+    """
+
+    def __init__(self) -> None:
+        self._collecting: list[bool] = []
+
+    def on_start(self, started: event.Event) -> None:
         compiling_starts()
+        self._collecting.append(gc.isenabled())
+        if started.data["dispatcher"] in _KERNELS:
+            gc.disable()
 
     def on_end(self, _: event.Event) -> None:
-        """Do nothing, since only the start of compiling is of interest."""
+        if self._collecting and self._collecting.pop():
+            gc.enable()
 
 
 event.register("numba:compile", _Compiling())

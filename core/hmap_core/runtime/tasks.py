@@ -1,34 +1,19 @@
-"""Running numbered tasks on this thread, on several threads, or on any pool.
+"""The one runner of Python tasks, such as trials and parts: in a loop, on threads or on any pool.
 
 All the tasks stop when the caller does.
 """
 
 import threading
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing
-from functools import partial
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-T = TypeVar("T")
+# A task is given its item, and an event that tells it to stop if it runs in this process.
+Task = Callable[[Any, threading.Event | None], Any]
 
-
-class Work(NamedTuple):
-    """So many tasks `run(index, stop=None)`, each of which gives a result with a `codelength`.
-
-    With `only_best`, a result is needed only if it is the shortest so far.
-    """
-
-    run: Callable[..., Any]
-    tasks: int
-    only_best: bool
-
-
-# It is told of each task that ends: its number, its codelength and, if that is needed, its result.
-Finished = Callable[[int, float, Any], None]
-Runner = Callable[[Work, Finished], None]
+_SECONDS_BETWEEN_LOOKS = 0.02  # Without a timeout, some platforms would hold Ctrl-C back.
 
 
 class Stopped(Exception):
@@ -49,55 +34,63 @@ def stop_check(
     return check
 
 
-def run_here(workers: int, work: Work, finished: Finished) -> None:
-    """The runner that runs the tasks on so many threads of this process."""
-    stop = threading.Event()
-    report_all(each_task(partial(work.run, stop=stop), range(work.tasks), workers, stop), finished)
+class Pool:
+    """So many threads, for one call of `each_task`. Subclasses run the tasks elsewhere.
 
+    A single thread is the caller's own. Any others end with the call, so a fork inherits none.
+    """
 
-def report_all(results: Generator[tuple[int, Any], None, None], finished: Finished) -> None:
-    """Pass on each result as it comes. An error or Ctrl-C ends the tasks that are left."""
-    with closing(results):
-        for index, result in results:
-            finished(index, result.codelength, result)
+    def __init__(self, threads: int = 1) -> None:
+        self._at_once, self._stop = threads, threading.Event()
+        self._threads = ThreadPoolExecutor(threads, "hmap") if threads > 1 else None
+
+    def room(self) -> int:
+        """Give the number of tasks that may be under way now. The runner asks this often."""
+        return self._at_once
+
+    def begin(self, task: Task, item: Any) -> Future[Any]:
+        """Begin a task."""
+        if self._threads is not None:
+            return self._threads.submit(task, item, self._stop)
+        (future := Future[Any]()).set_result(task(item, self._stop))
+        return future
+
+    def result(self, future: Future[Any], task: Task, item: Any) -> Any:
+        """Give the result of a task that has ended, or raise its error."""
+        return future.result()
+
+    def close(self, is_done: bool) -> None:
+        """Stop the tasks that are under way."""
+        self._stop.set()
+        if self._threads is not None:
+            self._threads.shutdown(wait=is_done)
 
 
 def each_task(
-    task: Callable[[int], T],
-    numbers: Iterable[int],
-    at_once: int,
-    stop: threading.Event | None,
-    pool: Executor | None = None,
-) -> Generator[tuple[int, T], None, None]:
-    """Yield each number with the result of its task, in the order in which they end.
+    task: Task, items: Iterable[Any], pool: Pool, ended: Callable[[Any, Any], None]
+) -> None:
+    """Run a task for each item, and call `ended(item, result)` on this thread as each one ends.
 
-    So many run at once, on the `pool` or else on threads that live only for this call, so that a
-    fork inherits none. One at a time, they run on the caller's own thread. Closing the generator
-    cancels the tasks that wait, and sets `stop` for those that run.
+    An item is taken only when its task can begin. An error or Ctrl-C ends the tasks that are left.
     """
-    if pool is None and at_once == 1:
-        yield from ((number, task(number)) for number in numbers)
-        return
-    workers = pool or ThreadPoolExecutor(at_once, "hmap")
-    waiting = iter(numbers)
-    pending: dict[Future[T], int] = {}
-    done: SimpleQueue[Future[T]] = SimpleQueue()
+    waiting = iter(items)
+    pending: dict[Future[Any], Any] = {}
+    done: SimpleQueue[Future[Any]] = SimpleQueue()
     try:
         while True:
-            for number in islice(waiting, at_once - len(pending)):
-                pending[future := workers.submit(task, number)] = number
+            room = pool.room()
+            for item in islice(waiting, max(room - len(pending), 0)):
+                pending[future := pool.begin(task, item)] = item
                 future.add_done_callback(done.put)
-            if not pending:
+            if room and not pending:
                 return
-            try:  # Without a timeout, some platforms would hold Ctrl-C back.
-                future = done.get(timeout=0.1)
+            try:
+                future = done.get(timeout=_SECONDS_BETWEEN_LOOKS)
             except Empty:
                 continue
-            yield pending.pop(future), future.result()
+            item = pending.pop(future)
+            ended(item, pool.result(future, task, item))
     finally:
         for future in pending:
             future.cancel()
-        if stop is not None:
-            stop.set()
-        if pool is None:
-            workers.shutdown(wait=not pending)
+        pool.close(not pending)

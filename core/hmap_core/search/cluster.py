@@ -12,16 +12,9 @@ from hmap_core.runtime.jit import routine
 from hmap_core.search import tuning
 from hmap_core.search.batches import batching, whole_pass
 from hmap_core.search.cost import LEAST_GAIN
-from hmap_core.search.holders import (
-    holders_of,
-)
+from hmap_core.search.holders import holders_of
 from hmap_core.search.local_moves import Clusters, Rules, local_moves
-from hmap_core.search.queue import (
-    TAIL,
-    is_over,
-    new_queue,
-    next_visits,
-)
+from hmap_core.search.queue import TAIL, is_over, new_queue, next_visits
 from hmap_core.search.simultaneous import move_in_batches
 from hmap_core.search.units import Units, aggregate, within_groups
 from hmap_core.search.view import View, look_up

@@ -7,13 +7,7 @@ import numpy as np
 from hmap_core.graph.sums import Sums, gather
 from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.search.cost import codebook_cost, plogp, shift
-from hmap_core.search.holders import (
-    Holders,
-    move_tags,
-    pull,
-    saving,
-    weigh_tags,
-)
+from hmap_core.search.holders import Holders, move_tags, pull, saving, weigh_tags
 from hmap_core.search.jumps import with_jumps, with_own_jumps
 from hmap_core.search.queue import (
     Queue,

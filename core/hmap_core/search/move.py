@@ -15,13 +15,7 @@ from hmap_core.runtime.jit import helper, routine, signed, unsigned
 from hmap_core.runtime.native import address_of, memset
 from hmap_core.search import tuning
 from hmap_core.search.batches import Batch, batch_of, batching, own_queue, whole_pass
-from hmap_core.search.cost import (
-    LEAST_GAIN,
-    depth_of,
-    module_cost,
-    shift,
-    update_cost,
-)
+from hmap_core.search.cost import LEAST_GAIN, depth_of, module_cost, shift, update_cost
 from hmap_core.search.holders import (
     Holders,
     holders_of,

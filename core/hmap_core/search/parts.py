@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_core.runtime.jit import kernel
-from hmap_core.runtime.tasks import each_task, stop_check
+from hmap_core.runtime.tasks import Pool, each_task, stop_check
 from hmap_core.search import tuning
 from hmap_core.search.cost import joined, update_costs
 from hmap_core.search.state import SearchTree
@@ -84,17 +84,18 @@ def refine_parts(state: SearchTree, cut: Parting, refine: Refine, threads: int) 
     """Refine each part and join the parts again. The nodes whose links were cut are left active."""
     region, degree = cut.regions().take(state.home), np.diff(state.units.links.start)
     nodes, local = _in_tree_order(state, cut)
-    seeds, stop = [state.run.random.getrandbits(63) for _ in range(cut.parts)], threading.Event()
+    seeds = [state.run.random.getrandbits(63) for _ in range(cut.parts)]
     at_cut = np.zeros(len(region), bool)
 
-    def refined(number: int) -> Refined:
+    def refined(number: int, stop: threading.Event | None) -> Refined:
         own = units_at(state.units, nodes[number], region, local)
         check = stop_check(stop, state.run.check)
         at_cut[nodes[number]] = np.diff(own.links.start) < degree.take(nodes[number])
         run = replace(state.run, random=random.Random(seeds[number]), check=check, is_shared=False)
         return refined_part(replace(state, run=run), cut, number, nodes[number], own, refine)
 
-    done = dict(each_task(refined, cut.numbers(), threads, stop))
+    done: dict[int, Refined] = {}
+    each_task(refined, cut.numbers(), Pool(threads), done.__setitem__)
     join_parts(state, cut, [done[number] for number in sorted(done)])
     state.active = at_cut
 

@@ -15,18 +15,10 @@ from hmap_core.runtime.jit import helper, routine, unsigned
 from hmap_core.search import tuning
 from hmap_core.search.batches import Batch, at_share, batch_of, own_queue, whole_pass
 from hmap_core.search.cost import codebook_cost
-from hmap_core.search.holders import (
-    Holders,
-    move_tags,
-    own_holders,
-)
+from hmap_core.search.holders import Holders, move_tags, own_holders
 from hmap_core.search.jumps import has_jumps, with_jumps, with_own_jumps
 from hmap_core.search.local_moves import Clusters, Rules, local_moves, transfer
-from hmap_core.search.queue import (
-    HEAD,
-    TAIL,
-    fetch_row,
-)
+from hmap_core.search.queue import HEAD, TAIL, fetch_row
 from hmap_core.search.units import Units
 from hmap_core.search.view import View, count_work
 

@@ -21,7 +21,7 @@ from hmap_core.search.state import SearchTree
 from hmap_core.search.units import Units
 from hmap_core.shards.cluster import Columns, end_to_end
 from hmap_core.shards.moves import clustered, moved, state_on
-from hmap_core.shards.network import ShardedNetwork, Span, units_at
+from hmap_core.shards.network import ShardedNetwork, Span, units_of_height
 from hmap_core.shards.task import Brief, seeds
 
 
@@ -107,7 +107,11 @@ def _searched_sample(
     flows = FlowNetwork(links, (boundary + surplus) / 2, surplus)
     modules = module_table(flows, score(flows, tree), of_subtrees=True)
     state = SearchTree(
-        brief.run(seed), units_at(height, flows), tree.home.astype(np.uint32), modules, height
+        brief.run(seed),
+        units_of_height(height, flows),
+        tree.home.astype(np.uint32),
+        modules,
+        height,
     )
     state.tidy()
     if len(state.modules) == 1:

@@ -187,7 +187,7 @@ class ShardedNetwork(NamedTuple):
         return ShardedNetwork.of(matrix, visit, surplus, height)
 
 
-def units_at(height: int, flows: FlowNetwork) -> Units:
+def units_of_height(height: int, flows: FlowNetwork) -> Units:
     """A network's nodes as units. Above height 0, they are subtrees."""
     units = node_units(flows)
     if height:
@@ -199,7 +199,7 @@ def units_at(height: int, flows: FlowNetwork) -> Units:
 
 
 def _as_units(height: int, links: Csr, _: Span, visit: np.ndarray, surplus: np.ndarray) -> Units:
-    return units_at(height, FlowNetwork(links, visit, surplus))
+    return units_of_height(height, FlowNetwork(links, visit, surplus))
 
 
 def _of_nodes(units: Units, _: Span) -> Columns:

@@ -1,6 +1,7 @@
 """A Dask cluster on this machine, for the length of one run."""
 
 import logging
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -32,6 +33,8 @@ def local_client(most_workers: int) -> Iterator[Any]:
     memory = _WORKERS_SHARE * min(usable_memory(), sys.maxsize)
     workers = max(min(most_workers, int(memory / _LEAST_MEMORY)), 1)
     above = config.get("temporary-directory", None)
+    if above is not None:
+        os.makedirs(above, exist_ok=True)
     with ExitStack() as stack:
         # A batch system ends a job in this way, which would leave the shards on the disk.
         stack.enter_context(handling("SIGTERM", lambda number, _: sys.exit(128 + number)))

@@ -1,6 +1,6 @@
 """Checking that the workers have room for the shards, in memory and on disk.
 
-When they do not, Dask pauses or restarts them for ever, so the caller has to notice it.
+When they do not, Dask pauses them for ever, so the caller has to notice it.
 """
 
 import errno
@@ -12,7 +12,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from dask import config
 
 from hmap_core.runtime.limits import MAX_EDGES
 from hmap_core.search.tuning import UNIT_WORK
@@ -45,7 +44,7 @@ class Room:
     def __init__(self, client: Any) -> None:
         self._client, self._next_look = client, 0.0
         self._states: dict[str, _State] = {}
-        self._losses = self._standstill = 0
+        self._standstill = 0
 
     def check_shards(
         self, degree: np.ndarray, spans: list[Span], name: Callable[[int], Hashable]
@@ -54,10 +53,6 @@ class Room:
         self._look()
         check_fit(degree, spans, name, [it[:2] for it in self._states.values()])
 
-    def note_progress(self) -> None:
-        """Note that the run has made progress, so that any workers lost so far no longer count."""
-        self._losses = self._standstill = 0
-
     def check(self) -> None:
         """Raise if the run can get no further. It may be called often."""
         if time.monotonic() < self._next_look:
@@ -65,9 +60,7 @@ class Room:
         self._look()
         states = self._states.values()
         self._standstill = self._standstill + 1 if any(it.is_stuck for it in states) else 0
-        allowed = (config.get("distributed.scheduler.allowed-failures") + 1) * max(len(states), 2)
-        is_hopeless = self._losses > allowed or self._standstill > _LOOKS_AT_A_STANDSTILL
-        if is_hopeless or any(it.cannot_spill for it in states):
+        if self._standstill > _LOOKS_AT_A_STANDSTILL or any(it.cannot_spill for it in states):
             raise self.exhausted()
 
     def exhausted(self) -> Exception:
@@ -91,7 +84,6 @@ class Room:
             answers = self._client.sync(
                 self._client.run, _state_of, on_error="ignore", callback_timeout=_SECONDS_TO_ANSWER
             )
-            self._losses += len(self._states.keys() - answers.keys())
             self._states = {address: _State(*it) for address, it in answers.items()}
         self._next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
 

@@ -4,6 +4,7 @@ import operator
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import count
@@ -11,10 +12,12 @@ from typing import Any
 from weakref import WeakSet
 
 import numpy as np
+from dask.core import flatten
 from distributed import Future, KilledWorker
 
+from hmap_plugins._model.signals import signals_kept
 from hmap_plugins._run.on_dask.room import Room
-from hmap_plugins._run.on_dask.workers import PATIENCE, Workers, shared
+from hmap_plugins._run.on_dask.workers import PATIENCE, Workers, raise_if_failed, shared
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 
@@ -37,6 +40,9 @@ class DaskCluster:
             return []
         plain = [None if _is_held(it[0]) else list(it) for it in arguments]
         held = [it for it, own in zip(arguments, plain, strict=True) if own is None]
+        for future in flatten(held):
+            if future.cancelled():  # The scheduler would drop a client that sent it such a task.
+                raise_if_failed(future)
         priority, calls = next(self._priority), range(len(arguments[0]))
         pickled = pickle.dumps(partial(_called, step, plain), protocol=5)
         # Dask copies an array fewer times than it would copy bytes.
@@ -66,7 +72,8 @@ class DaskCluster:
         while True:
             for future in held:
                 self._wait_for(future)
-            with suppress(TimeoutError):  # Either a worker is gone, or the results are large.
+            # A worker may be gone, the results may be large, or `_wait_for` has an error to raise.
+            with suppress(TimeoutError, CancelledError, KilledWorker):
                 return self._client.sync(self._client.gather, list(held), callback_timeout=patience)
             patience *= 2
 
@@ -78,8 +85,8 @@ class DaskCluster:
 
     def clear(self) -> None:
         """Take all of this run's tasks and results off the workers."""
-        futures = [it for it in (*self._futures, *self._workers.tasks()) if it is not None]
-        for future in futures:  # Unlike cancelling, this spares a frame that the user holds there.
+        # Unlike cancelling, this spares a frame that the user holds there.
+        for future in (*self._futures, *self._workers.tasks()):
             future.release()
 
     def _wait_for(self, future: Future) -> None:
@@ -87,15 +94,12 @@ class DaskCluster:
         while future.status != "finished":
             self._workers.update()
             self.room.check()
+            with suppress(TimeoutError, CancelledError):
+                future.exception(_SECONDS_BETWEEN_LOOKS)
             try:
-                error = future.exception(_SECONDS_BETWEEN_LOOKS)
-            except TimeoutError:
-                continue
-            if isinstance(error, KilledWorker | MemoryError):
+                raise_if_failed(future)
+            except (KilledWorker, MemoryError) as error:
                 raise self.room.exhausted() from error
-            if error is not None:
-                raise error.with_traceback(future.traceback())
-        self.room.note_progress()
 
 
 @contextmanager
@@ -103,8 +107,9 @@ def steps_on(client: Any) -> Iterator[DaskCluster]:
     """A cluster that has a worker, and on which nothing is left after the block."""
     cluster = DaskCluster(client)
     try:
-        cluster.wait_for_a_worker()
-        yield cluster
+        with signals_kept():
+            cluster.wait_for_a_worker()
+            yield cluster
     finally:
         with suppress(Exception):  # Ctrl-C may have ended the scheduler too.
             cluster.clear()

@@ -3,6 +3,7 @@
 import pickle
 import time
 import warnings
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -35,6 +36,27 @@ def shared(client: Any, pickled: Any, **options: Any) -> Any:
         return client.submit(pickle.loads, pickled, pure=False, **options)
 
 
+def raise_if_failed(future: Any) -> None:
+    """Raise the error of a task that has failed, or say that Dask has cancelled it."""
+    if future.status == "error":
+        raise future.exception().with_traceback(future.traceback())
+    if future.status == "cancelled":
+        _check_open(future.client)
+        try:
+            future.result()
+        except CancelledError as error:
+            raise RuntimeError(
+                f"Dask has cancelled a task of this run, so the run cannot go on: {error}"
+            ) from error
+
+
+def _check_open(client: Any) -> None:
+    if client.status != "running":
+        raise RuntimeError(
+            "the Dask client is closed, or has lost its scheduler; give one that is connected"
+        )
+
+
 class Workers:
     """The workers of a cluster.
 
@@ -61,6 +83,7 @@ class Workers:
 
         Raises an error if none is fit.
         """
+        _check_open(self._client)
         if time.monotonic() >= self._next_look:
             self._look()
         for address, question in list(self._questions.items()):
@@ -75,8 +98,8 @@ class Workers:
         self._name_unfit()
 
     def tasks(self) -> list[Any]:
-        """The futures that may still be out, or None in the place of one."""
-        return [*self._questions.values(), self._demand]
+        """The futures that may still be out."""
+        return [it for it in (*self._questions.values(), self._demand) if it is not None]
 
     def _look(self) -> None:
         self._threads = threads = self._client.nthreads()
@@ -89,6 +112,8 @@ class Workers:
             self._demand = self._submit(int)  # An adaptive cluster starts workers only for a task.
 
     def _fault(self, question: Any) -> str | None:
+        if question.status == "cancelled":
+            raise_if_failed(question)
         if question.status == "error":
             return f"cannot import it ({question.exception()})"
         release, digest = question.result(timeout=2)

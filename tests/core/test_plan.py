@@ -37,3 +37,12 @@ def test_a_limit_on_depth_keeps_a_large_tree_whole():
     assert free.parts > 0
     given = plan_for(flows, DEFAULT, has_tree=True)
     assert (free.on_pieces, flat.on_pieces, given.on_pieces) == (True, False, False)
+
+
+def test_states_go_by_batches_and_parts_only_when_they_are_larger():
+    def plan(edges):
+        flows = ring(edges)._replace(physical=np.arange(edges, dtype=np.uint32) // 2)
+        return plan_for(flows, DEFAULT, has_tree=False)
+
+    assert (plan(200_000).is_shared, plan(200_000).parts) == (False, 0)
+    assert (plan(1_000_000).is_shared, plan(1_000_000).parts > 0) == (True, True)

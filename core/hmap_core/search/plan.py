@@ -37,9 +37,10 @@ def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
     links, effort = len(network.links.column), tuning.EFFORTS[settings.effort]
     work = links + tuning.UNIT_WORK * len(network.visit)
     copies = 1 if has_tree else min(max(effort.copied_work // work, 1), effort.most_copies)
-    is_tiny, is_large = links < tuning.TINY_LINKS, work >= tuning.PARTED_WORK
+    later = 1 if network.physical is None else tuning.LATER_FOR_STATES
+    is_tiny, is_large = links < tuning.TINY_LINKS, work >= later * tuning.PARTED_WORK
     rounds = tuning.AGGREGATIONS if settings.max_depth == 2 and not is_tiny else tuning.FIRST_ROUNDS
-    parts = min(1 << (work // tuning.PART_WORK).bit_length(), tuning.MOST_PARTS)
+    parts = min(1 << (work // (later * tuning.PART_WORK)).bit_length(), tuning.MOST_PARTS)
     starts = _starts(network, copies, rounds)
     if copies == 1 and links < tuning.LARGE_LINKS:
         effort = effort._replace(tolerance=effort.tolerance / tuning.SMALL_TOLERANCE)
@@ -51,7 +52,7 @@ def plan_for(network: FlowNetwork, settings: Settings, has_tree: bool) -> Plan:
         starts=starts,
         starts_free=is_tiny and settings.max_depth == 2 and not has_tree,
         parts=parts if is_large and settings.max_depth is None else 0,
-        is_shared=links >= tuning.SHARED_LINKS,
+        is_shared=links >= later * tuning.SHARED_LINKS,
         on_pieces=is_usual and links >= tuning.LARGE_LINKS and not (starts[0].relative or has_tree),
     )
 

@@ -81,6 +81,9 @@ SMALL_LINKS = 5_000  # Below this, a trial is mostly Python, so trials do not ru
 LARGE_LINKS, SMALL_TOLERANCE = 150_000, 6
 SHARED_LINKS = 390_000  # From here on, long passes of moves go by batches, which threads share.
 PARTED_WORK = 450_000  # From here on, the tree is cut into parts.
+# For states, those two sizes and that of a part are so many times as large. Neither a batch nor a
+# part sees all the states of a node, which was measured to cost smaller networks up to 5%.
+LATER_FOR_STATES = 5
 
 # The first modules.
 # The rounds of moves, where levels will go on top. States and some copies have only one round.

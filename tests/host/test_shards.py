@@ -411,3 +411,8 @@ def test_workers_that_stay_paused_are_an_error(folder, monkeypatch):
 
         with pytest.raises(MemoryError, match=r"Raise shards= .* more memory"):
             hmap.partition(folder, executor=client, progress=crowd, **RUN)
+
+
+def test_a_shuffle_in_many_bundles_gives_the_same_tree(folder, client, h, monkeypatch):
+    monkeypatch.setattr("hmap_core.shards.cluster._BUNDLED_ROWS", 1)
+    assert outcome(hmap.partition(folder, executor=client, **RUN)) == outcome(h)

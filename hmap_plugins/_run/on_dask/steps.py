@@ -40,7 +40,7 @@ class DaskCluster:
             return []
         plain = [None if _is_held(it[0]) else list(it) for it in arguments]
         held = [it for it, own in zip(arguments, plain, strict=True) if own is None]
-        for future in flatten(held):
+        for future in flatten(list(map(list, held))):
             if future.cancelled():  # The scheduler would drop a client that sent it such a task.
                 raise_if_failed(future)
         priority, calls = next(self._priority), range(len(arguments[0]))

@@ -196,8 +196,15 @@ class _Part:
 
 
 def _storable(params: dict[str, Any]) -> dict[str, Any]:
-    """Make parameters fit an .h5ad file, which holds no tuples and, in older releases, no None."""
-    kept = {name: value for name, value in params.items() if value is not None}
+    """Make parameters fit an .h5ad file.
+
+    It holds no tuples, no integers beyond 64 bits and, in older releases, no None.
+    """
+    kept = {
+        name: str(value) if isinstance(value, int) and abs(value) >= 2**63 else value
+        for name, value in params.items()
+        if value is not None
+    }
     return {name: _as_array(it) if isinstance(it, tuple) else it for name, it in kept.items()}
 
 

@@ -75,16 +75,6 @@ def format_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
-def parts_in(folder: Path) -> Iterator[Path]:
-    """List a folder's files, with part 2 before part 10.
-
-    Files whose names begin with . or _ are left out.
-    """
-    names = (it for it in folder.iterdir() if it.name[0] not in "._")
-    for path in sorted(names, key=lambda it: re.sub(r"\d+", lambda n: n[0].zfill(20), it.name)):
-        yield from parts_in(path) if path.is_dir() else [path]
-
-
 def read_bytes(path: Path) -> bytes:
     """The content of a file, or of standard input for "-", decompressed if it is compressed."""
     if str(path) == "-":

@@ -8,7 +8,6 @@ _NETWORKX = 'import networkx as nx\n{}\nnx.write_graphml(G, "converted.graphml")
 # A format's name, its extensions, and the lines, in which FILE stands for the file.
 _FORMATS = (
     ("DOT", ".dot .gv", _NETWORKX.format("G = nx.nx_pydot.read_dot(FILE)  # Needs pydot.")),
-    ("an adjacency list", ".adj .adjlist", _NETWORKX.format("G = nx.read_adjlist(FILE)")),
     ("LEDA", ".leda .gw .lgr", _NETWORKX.format("G = nx.read_leda(FILE)")),
     ("graph6", ".g6", _NETWORKX.format("G = nx.read_graph6(FILE)")),
     ("sparse6", ".s6", _NETWORKX.format("G = nx.read_sparse6(FILE)")),
@@ -66,8 +65,6 @@ def refuse_with_advice(suffix: str, file_name: str) -> NoReturn:
     name, lines = _ADVICE[suffix]
     code = "".join(f"\n    {line}" for line in lines.replace("FILE", repr(file_name)).split("\n"))
     advice = [Advice("if it is an edge list after all", {"format": "edgelist"})]
-    if suffix == ".adj":
-        advice.insert(0, Advice("if it is a matrix", {"format": "matrix"}))
     error = InputError(f"cannot read a network from this kind of file, which is {name}", advice)
     error.args = (f"{error}. Otherwise convert it in Python:{code}",)
     raise error

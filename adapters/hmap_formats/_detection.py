@@ -4,20 +4,18 @@ The caller's word counts first, then the file's first bytes, and then its extens
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from hmap_formats._bytes import format_suffix, zip_members
 from hmap_formats._catalogue import NETWORK_NAMES, NETWORKS
 from hmap_formats._conversions import is_convertible, refuse_with_advice
 from hmap_formats._messages import shown
 from hmap_formats._options import Options
-from hmap_formats._text.decoding import marked_encoding
-from hmap_formats._text.rows import plain_text
+from hmap_formats._text.decoding import encoding_of
 from hmap_plugins import Network
-from hmap_plugins.plugin import from_record, record_of
+from hmap_plugins.plugin import Advice, InputError, from_record, record_of
 
 ZIP = b"PK\x03\x04"
 # Some of these would pass for an edge list, and give a wrong network.
@@ -38,7 +36,7 @@ _SIGNATURES = {
     "gml": rf"{_COMMENTS}(?:(?:Creator|Version)\s.*+\s*+)*+graph\s*\[",
     "pajek": rf"{_COMMENTS}(?:[^\W\d].*+{_COMMENTS}){{0,3}}\*(?:network|vertices|nodes|arcs|edges"
     r"|links|arcslist|edgeslist|states|multilayer|multiplex|intra|inter|bipartite|paths)(?!\S)",
-    "json": r'\s*(?:\[\s*)?\{\s*"[^"]*"\s*:',
+    "json": r'\s*(?:\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*\[',
     "mpx": r"(?:\s*+--.*+)*+\s*+(?:#VERSION\s+\S+\s+)?#TYPE\s+multi(?:plex|layer)\s*\n",
     "dl": r"\s*dl[\s,]+n[rcm]?\s*=",
 }
@@ -75,7 +73,7 @@ def read_content(path: Path, data: bytes, options: Options) -> Network:
     """Read the network in a file's unpacked bytes, which must not be an archive."""
     if not data:
         raise ValueError("the file is empty")
-    name = _format(path, data, options)
+    name = format_of(path, data, options)
     options.check_fit(name)
     network = _reader(name)(data, options._replace(format=name) if name == "matrix" else options)
     if network is None:  # The reader has found nothing but rows.
@@ -90,22 +88,6 @@ def with_format(network: Network, name: str) -> Network:
     return from_record(replace(record, origin=origin))
 
 
-def table_rows(path: Path, data: bytes, options: Options) -> list[Sequence[Any]]:
-    """The rows of a table in any format, with all its comments but those that begin with "# "."""
-    name, options = _format(path, data, options), options._replace(comments="")
-    if name == "parquet":
-        from hmap_formats._tables.parquet import rows_in
-
-        return rows_in(data)
-    from hmap_formats._tables.grid import TextGrid
-    from hmap_formats._tables.sheets import sheet_grid
-
-    if name == "sheet":
-        return [row for _, row in sheet_grid(data, options)[1].rows()]
-    text = re.sub(r"(?m)^# .*", "", plain_text(data, options.encoding))
-    return [row for _, row in TextGrid(text, options).rows()]
-
-
 def _reader(name: str) -> Callable[[bytes, Options], Network | None]:
     read: Callable[[bytes, Options], Network | None]
     match name:
@@ -115,10 +97,12 @@ def _reader(name: str) -> Callable[[bytes, Options], Network | None]:
             from hmap_formats._tables.sheets import read
         case "parquet":
             from hmap_formats._tables.parquet import read
+        case "adjlist":
+            from hmap_formats._lists.adjacency import read
         case "sif":
             from hmap_formats._lists.sif import read
         case "paths":
-            from hmap_formats._tables.path_lists import read
+            from hmap_formats._lists.paths import read
         case "pajek":
             from hmap_formats._pajek.reader import read
         case "gt":
@@ -148,7 +132,8 @@ def _reader(name: str) -> Callable[[bytes, Options], Network | None]:
     return read
 
 
-def _format(path: Path, data: bytes, options: Options) -> str:
+def format_of(path: Path, data: bytes, options: Options) -> str:
+    """Name the format of a file's unpacked bytes."""
     binary = next((name for magic, name in _BINARY.items() if data.startswith(magic)), None)
     # A text file may begin with a node of that name.
     if binary == "parquet" and b"\0" not in data[:4096]:
@@ -160,8 +145,12 @@ def _format(path: Path, data: bytes, options: Options) -> str:
         options.format == "matrix" and binary in ("sheet", "parquet")
     ):
         return NETWORK_NAMES.get(f".{options.format}", options.format)
-    if (suffix := format_suffix(path)) == ".adj" and _ZEROS_AND_ONES.fullmatch(data):
-        return "matrix"  # In an adjacency list, a row names no node twice.
+    if (suffix := format_suffix(path)) == ".adj":
+        if _ZEROS_AND_ONES.fullmatch(data):
+            return "matrix"  # In an adjacency list, a row names no node twice.
+        kinds = {"an adjacency list": "adjlist", "a matrix": "matrix", "an edge list": "edgelist"}
+        advice = [Advice(f"if it is {kind}", {"format": it}) for kind, it in kinds.items()]
+        raise InputError("several formats have the extension .adj", advice)
     if is_convertible(suffix):
         refuse_with_advice(suffix, path.name)
     name = NETWORK_NAMES.get(suffix, "edgelist")
@@ -172,7 +161,8 @@ def _format(path: Path, data: bytes, options: Options) -> str:
 
 
 def _by_text(data: bytes, path: Path) -> str | None:
-    head = data[: 1 << 16].decode(marked_encoding(data) or "latin-1", "replace")
+    start = data[: 1 << 16]
+    head = start.decode(encoding_of(start), "replace")
     head = head.removeprefix("\ufeff").replace("\r", "\n")
     for name, signature in _SIGNATURES.items():
         if re.match(signature, head, re.IGNORECASE):

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from hmap_formats._bytes import compressing, format_suffix, parts_in, read_bytes
+from hmap_formats._bytes import compressing, format_suffix, read_bytes
 from hmap_formats._catalogue import HIERARCHIES, LOADED, NETWORK_NAMES, WRITTEN_NETWORKS
-from hmap_formats._detection import container_of, is_foreign, read_content, table_rows, with_format
+from hmap_formats._detection import container_of, is_foreign, read_content
 from hmap_formats._options import Options
+from hmap_formats._parts import checked_parts, read_folder, table_rows
 from hmap_plugins import Hierarchy, Network, hookimpl
 from hmap_plugins.plugin import blaming, record_of
 
@@ -31,16 +32,11 @@ def hmap_read_network(path: Path, options: Mapping[str, Any]) -> Network | None:
     if is_foreign(path, asked):
         return None
     with _blaming(path):
-        data = None if path.is_dir() else read_bytes(path)
-        # The folders above a Parquet part may give it columns.
-        if data is None or (asked.part_of and data.startswith(b"PAR1") and b"\0" in data[:4096]):
-            from hmap_formats._tables.parquet import read_folder
-
-            asked.check_fit("parquet")
-            folder, only = (path, None) if data is None else (asked.part_of, path)
-            return with_format(read_folder(folder, asked, only), "parquet")
-        if asked.part_of and not data.strip():
-            return Network.from_edges([], [])
+        if path.is_dir():
+            return read_folder(path, asked)
+        if asked.part_of:
+            return read_folder(asked.part_of, asked, path)
+        data = read_bytes(path)
         if (kind := container_of(data)) in ("zip", "tar"):
             from hmap_formats._archives.reader import read_archive
 
@@ -52,18 +48,14 @@ def hmap_read_network(path: Path, options: Mapping[str, Any]) -> Network | None:
 def hmap_table_parts(table: Any) -> list[Path] | None:
     if not isinstance(table, Path):
         return None
-    return [table] if table.is_file() else list(parts_in(table))
+    table.stat()
+    with _blaming(table):
+        return checked_parts(table) if table.is_dir() else [table]
 
 
 @hookimpl(trylast=True)
 def hmap_table_rows(table: Any) -> list[Sequence[Any]] | None:
-    if not isinstance(table, Path):
-        return None
-    if table.is_dir():
-        from hmap_formats._tables.parquet import rows_in
-
-        return rows_in(table)
-    return table_rows(table, read_bytes(table), Options.from_keywords({}))
+    return table_rows(table) if isinstance(table, Path) else None
 
 
 @hookimpl

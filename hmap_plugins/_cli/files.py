@@ -2,7 +2,6 @@
 
 import io
 import sys
-import warnings
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
@@ -19,7 +18,7 @@ from hmap_plugins._model.hierarchies.cuts import wanted_in
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import rows_of
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.notices import blaming
+from hmap_plugins._model.notices import blaming, collected_warnings
 from hmap_plugins._model.options.table import FLOW
 
 _NODE_FILES = ("metadata", "teleport_to")
@@ -53,7 +52,7 @@ def file_and_column(given: str | Path) -> tuple[Path, str | None]:
 def check_fit(hierarchy: Hierarchy, path: Path, network: Network) -> Hierarchy:
     """Give the hierarchy back, or raise an error that names its file if it has other nodes."""
     # Any warning is given later, when the hierarchy is used.
-    with blaming(f"{path}: "), warnings.catch_warnings(action="ignore"):
+    with blaming(f"{path}: "), collected_warnings():
         rows_of(network, hierarchy._record)
     return hierarchy
 

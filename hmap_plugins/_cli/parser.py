@@ -20,6 +20,7 @@ from hmap_plugins._model.options.table import (
     SEARCH,
     SHARDS,
 )
+from hmap_plugins._model.paths import input_path
 
 _FLOW = [it for it in FLOW if it not in LINKS]
 
@@ -159,7 +160,7 @@ def _network(command: argparse.ArgumentParser) -> None:
     about = (
         "A network file, which may be compressed, or a folder of parts, or - for standard input."
     )
-    command.add_argument("network", type=Path, metavar="NETWORK", help=about)
+    command.add_argument("network", type=input_path, metavar="NETWORK", help=about)
     reading = (it for it in READING if it not in LINKS)
     add_flags(command, "reading", reading, "By default, all of these are taken from the file.")
     add_flags(command, "links", LINKS)

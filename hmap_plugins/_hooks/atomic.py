@@ -14,8 +14,10 @@ def check_writable(path: Path, inputs: Iterable[Path | int] = ()) -> None:
     paths or file descriptors.
     """
     with _blaming(path):
+        for given in inputs:
+            _check_apart(path, given)
         with suppress(FileNotFoundError):
-            _check_replaceable(path, inputs)
+            _check_replaceable(path)
         # Only an attempt tells, since the permissions do not show a read-only mount.
         probe = _draft_beside(Path(os.path.realpath(path)))
         probe.touch(exist_ok=False)
@@ -42,12 +44,34 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def _check_replaceable(path: Path, inputs: Iterable[Path | int]) -> None:
+def _check_apart(path: Path, given: Path | int) -> None:
+    """Refuse to replace an input or one of its parts, or to add a file that would be a part."""
+    if _is_same(path, given):
+        raise ValueError(f"{path} is an input, which is never written over")
+    places = [it for it in (path, Path(os.path.realpath(path))) if not _is_hidden(it.name)]
+    for folder, below, files in () if isinstance(given, int) else os.walk(given, followlinks=True):
+        below[:] = [it for it in below if not _is_hidden(it)]
+        if any(_is_same(path, Path(folder, it)) for it in files if not _is_hidden(it)):
+            raise ValueError(f"{path} is a part of the input {given}, and is never written over")
+        if any(_is_same(it.parent, Path(folder)) for it in places):
+            raise ValueError(
+                f"{path} would be read as a part of the input {given} by the next run; write it "
+                "outside that folder, or begin its name with _"
+            )
+
+
+def _is_hidden(name: str) -> bool:
+    return name[:1] == "." or (name[:1] == "_" and "=" not in name)
+
+
+def _is_same(path: Path, other: Path | int) -> bool:
+    with suppress(OSError):  # The output may be new, and an input may have gone since it was read.
+        return os.path.samestat(os.stat(path), os.stat(other))
+    return False
+
+
+def _check_replaceable(path: Path) -> None:
     status = path.stat()
-    for given in inputs:
-        with suppress(OSError):  # An input may have gone since it was read.
-            if os.path.samestat(status, os.stat(given)):
-                raise ValueError(f"{path} is an input, which is never written over")
     if stat.S_ISDIR(status.st_mode):
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
     if not stat.S_ISREG(status.st_mode):

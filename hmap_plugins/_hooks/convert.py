@@ -31,6 +31,7 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.notices import blaming, warn
 from hmap_plugins._model.options.option import changed, checked, is_same
 from hmap_plugins._model.options.table import ENDS, FILE, INPUT, LAYER_COLUMNS, LINKS, THINNING
+from hmap_plugins._model.paths import input_path
 
 _ID_ATTRIBUTES = ("name", "id", "label", "_nx_name", "_graphml_vertex_id")
 
@@ -43,7 +44,7 @@ def as_network(graph: Any, weight: Any = "weight", **options: Any) -> Network:
 def network_for(graph: Any, options: Mapping[str, Any]) -> Network:
     """Do what `as_network` does, from checked options. The network keeps them as its recipe."""
     if isinstance(graph, str | os.PathLike):
-        return _read(Path(graph), options)
+        return _read(input_path(graph), options)
     if isinstance(graph, Network):  # The options that made it have had their effect.
         made = [
             it for it in INPUT if is_same(options[it.name], graph._recipe.get(it.name, it.default))

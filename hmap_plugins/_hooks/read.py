@@ -25,6 +25,7 @@ from hmap_plugins._model.notices import blaming
 from hmap_plugins._model.options.keywords import ReadOptions
 from hmap_plugins._model.options.option import checked, checked_keywords, documented
 from hmap_plugins._model.options.table import INPUT, LAYERS, PROGRESS, READING
+from hmap_plugins._model.paths import input_path
 
 _OPTIONS = (*READING, *LAYERS, PROGRESS)
 _MATRICES = "matrix", "mtx", "npz", "npy", "mat"
@@ -40,7 +41,8 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Networ
     Parameters
     ----------
     path : str or path-like
-        The file to read, or "-" for standard input. A folder of Parquet parts is read as one table.
+        The file to read, or "-" for standard input. A folder of parts is read as one table. Either
+        may be a URL that fsspec knows.
     {options}
 
     Raises
@@ -58,7 +60,7 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Networ
     """
     given = checked_keywords("read", _OPTIONS, options)
     with reporting(given["progress"]):
-        return read_network(Path(path), checked(INPUT, given))
+        return read_network(input_path(path), checked(INPUT, given))
 
 
 def read_network(path: Path, options: Mapping[str, Any]) -> Network:
@@ -117,7 +119,7 @@ def load(path: str | os.PathLike[str]) -> Hierarchy:
     >>> saved.paths() == h.paths(), saved.options["seed"]
     (True, 1)
     """
-    path = Path(path)
+    path = input_path(path)
     path.stat()  # That a file is missing matters more than its extension.
     hierarchy = manager().hook.hmap_read_hierarchy(path=path)
     if hierarchy is None:

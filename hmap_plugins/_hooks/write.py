@@ -23,13 +23,13 @@ def write(
 ) -> None:
     """Write a hierarchy, or the table of its modules.
 
-    The file appears whole or not at all, and never replaces the one that the network came from.
+    The file appears whole or not at all, and never replaces one that the network came from.
     """
     path, record = Path(path), hierarchy._record
     network = record.network if network is None else as_network(network)
     writer = find_table_writer(path) if of_modules else find_writer(path, level, network)
     origins = [record.origin] if network is None else [record.origin, network._origin]
-    check_writable(path, [origin.path for origin in origins if origin.path is not None])
+    check_writable(path, [it for own in origins for it in (own.path, *own.layer_paths) if it])
     with replacing(path) as stream:
         writer(hierarchy, stream)
 

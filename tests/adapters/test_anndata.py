@@ -160,3 +160,11 @@ def test_graphs_and_parts_that_do_not_fit_are_refused(adata, asked, message):
     with pytest.raises((TypeError, ValueError), match=message):
         map_hierarchy(adata, **asked)
     assert "hmap" not in adata.uns
+
+
+@pytest.mark.parametrize("seed", [2**63, 2**127 + 1])
+def test_a_long_seed_survives_saving(seed, tmp_path):
+    adata = sc.AnnData(np.zeros((6, 1)), obsp={"connectivities": np.kron(np.eye(2), 1 - np.eye(3))})
+    map_hierarchy(adata, random_state=seed)
+    adata.write_h5ad(tmp_path / "a.h5ad")
+    assert int(sc.read_h5ad(tmp_path / "a.h5ad").uns["hmap"]["params"]["random_state"]) == seed

@@ -13,7 +13,7 @@ from hmap_formats._documents.document import Document, Property, inferred
 from hmap_formats._documents.to_network import node_labels
 from hmap_formats._edges.network import distinct_ids
 from hmap_formats._options import Options
-from hmap_formats._text.decoding import decode_text, western
+from hmap_formats._text.decoding import decode_text
 from hmap_formats._text.direction import mentions_direction
 from hmap_plugins import Network
 from hmap_plugins.plugin import Advice, from_record, record_of, spelled, warn
@@ -67,7 +67,7 @@ def with_direction(network: Network, edges: str, members: Members, options: Opti
     record = record_of(network)
     if options.directed is not None or record.directed:
         return network
-    about = western(members.get(edges.removesuffix("edges.csv") + "gprops.csv", bytes)())
+    about = members.get(edges.removesuffix("edges.csv") + "gprops.csv", bytes)().decode("latin-1")
     source, target = record.source.astype(np.int64), record.target.astype(np.int64)
     forth, back = (source << 32 | target)[source < target], (target << 32 | source)[source > target]
     signs = {

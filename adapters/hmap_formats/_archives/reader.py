@@ -42,6 +42,13 @@ def read_archive(kind: str, data: bytes, options: Options) -> Network:
     return netzschleuder.with_direction(network, name, members, options)
 
 
+def only_table(kind: str, data: bytes, member: str | None) -> tuple[Path, bytes]:
+    """The name and the content of the table in an archive that is a part of a larger table."""
+    members = zip_members(data) if kind == "zip" else tar_members(data)
+    name, _ = _picked(list(members), _candidates(list(members)), member)
+    return Path(name), uncompressed(members[name]())
+
+
 def _picked(names: list[str], candidates: list[str], member: str | None) -> tuple[str, str | None]:
     """Pick a file. If it is a workbook or a project, also give the member to pick within it."""
     if not names:

@@ -1,27 +1,135 @@
-"""JSON with a list of nodes and one of links, as networkx, D3, Cytoscape and others write it."""
+"""JSON with a list of links, and perhaps one of nodes, as networkx, D3 and others write it."""
 
 import json
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterable
 from itertools import compress
 from typing import Any
 
 from hmap_formats._documents.document import Collector
 from hmap_formats._documents.infomap_json import Item, plain_nodes, states_network, type_of
 from hmap_formats._documents.to_network import network_of
+from hmap_formats._folders import Part
 from hmap_formats._messages import listed
-from hmap_formats._options import Options
+from hmap_formats._options import AUTOMATIC, Options
+from hmap_formats._tables.evidence import named_ends
+from hmap_formats._tables.grid_table import GridTable
+from hmap_formats._tables.table import Declared, roles_of
+from hmap_formats._tables.text import grid_network
 from hmap_formats._text.decoding import decode_text, parsed_json
+from hmap_formats._text.grid import CellGrid
 from hmap_plugins import Network
-from hmap_plugins.plugin import report_reading, warn
+from hmap_plugins.plugin import blaming, record_of, report_reading, warn
 
 _Ends = list[tuple[Any, Any]]
 _ENDS = (("source", "target"), ("from", "to"))
+_LINK_KEYS, _NODE_KEYS = ("links", "edges"), ("nodes", "items", "vertices")
+_SURVEYED = 200
 _ID_KEYS = ("id", "key", "name", "label")
 
 
 def read(data: bytes, options: Options) -> Network:
-    content = parsed_json(decode_text(data, options.encoding), strict=False)
-    (nodes, edges), collector, kind = _lists(content), Collector(), type_of(content)
+    return _network(_content(data, options), options)
+
+
+def read_parts(parts: Iterable[Part], options: Options) -> Network:
+    """The network in parts that each have a list of links, with the columns of their subfolders."""
+    links = []
+    for name, data, keys in parts:
+        with blaming(name and f"{name}: "):
+            links += [it | dict(keys) for it in _items(_content(data, options), "link")]
+    return _table_network(links, options)
+
+
+def _content(data: bytes, options: Options) -> Any:
+    """Parse a file. One that has a record on each line gives a list."""
+    text = decode_text(data, options.encoding)
+    if re.match(r"\s*\{.*\}[ \t\r]*\n\s*\{", text):
+        text = "[" + re.sub(r"\}(?=[ \t\r]*\n\s*\{)", "},", text) + "]"
+    content = parsed_json(text, strict=False)
+    is_record = isinstance(content, dict) and len(content) > 1
+    return [content] if is_record and not any(map(_is_nested, content.values())) else content
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | dict)
+
+
+def _network(content: Any, options: Options) -> Network:
+    if isinstance(content, dict) and ("module_parent" in content or "numLevels" in content):
+        raise ValueError("this is a saved hierarchy and not a network; open it with hmap.load")
+    content = _holder(content)
+    (nodes, links), kind = _lists(content), type_of(content)
+    if options.weight == AUTOMATIC and "items" in content and "strength" in (links or [()])[0]:
+        options = options._replace(weight="strength")  # This is VOSviewer's name for it.
+    is_usual = not links or any(isinstance(it, dict) and _usual_ends(it) for it in links)
+    is_open = options.names_ends or options.two_mode or options.layer_column
+    if not nodes and not kind and (is_open or not is_usual):
+        return _table_network(links, _with_direction(content, options))
+    edges, ends = _items(links, "link"), None
+    if edges and (options.names_ends or not is_usual) and not kind:
+        ends = _end_keys(edges, options)
+    if options.layer_column and not kind:
+        return _in_layers(content, nodes, edges, ends, options)
+    return _graph_network(content, nodes, edges, ends, options)
+
+
+def _table_network(links: list[Any], options: Options) -> Network:
+    """Read records or pairs as the rows of a table."""
+    options.check_fit("parquet")
+    if has_keys := any(isinstance(it, dict) for it in links):
+        links = _as_rows(_items(links, "link"))
+    if odd := [at for at, it in enumerate(links) if not isinstance(it, list)]:
+        raise ValueError(
+            f"link {odd[0] + 1}: expected a record or a pair, found {links[odd[0]]!r:.60}"
+        )
+    grid = CellGrid(links, "", int(not has_keys), "link")
+    return grid_network(grid, options._replace(header=True if has_keys else None, format="json"))
+
+
+def _end_keys(edges: list[Item], options: Options) -> tuple[str, str]:
+    """Let the rules for tables say which keys hold the ends."""
+    rows = _as_rows(edges[:_SURVEYED])
+    table = GridTable(CellGrid(rows, "", 0, "link"), options._replace(header=True), Declared())
+    roles = roles_of(table, table.options)
+    return rows[0][roles.source], rows[0][roles.target]
+
+
+def _as_rows(records: list[Item]) -> list[list[Any]]:
+    keys = list(dict.fromkeys(key for it in records for key in it))
+    return [keys, *([it.get(key) for key in keys] for it in records)]
+
+
+def _in_layers(
+    content: Any,
+    nodes: list[Item],
+    edges: list[Item],
+    ends: tuple[str, str] | None,
+    options: Options,
+) -> Network:
+    """Read links with layers as a table, in which each end has the name of its node."""
+    record = record_of(
+        _graph_network(content, nodes, edges, ends, options._replace(weight=None, directed=False))
+    )
+    for edge, source, target in zip(edges, record.source, record.target, strict=True):
+        edge |= {"source": record.nodes[source], "target": record.nodes[target]}
+    options = options._replace(source="source", target="target", label=None)
+    return _table_network(edges, _with_direction(content, options))
+
+
+def _with_direction(content: Any, options: Options) -> Options:
+    is_said = options.directed is None and _is_directed(content)
+    return options._replace(directed=True) if is_said else options
+
+
+def _graph_network(
+    content: Any,
+    nodes: list[Item],
+    edges: list[Item],
+    keys: tuple[str, str] | None,
+    options: Options,
+) -> Network:
+    collector, kind = Collector(), type_of(content)
     if kind in ("multilayer", "state"):
         items = {"node": nodes, "state": _items(content.get("states", []), "state"), "link": edges}
         directed = _is_directed(content) if options.directed is None else options.directed
@@ -29,7 +137,7 @@ def read(data: bytes, options: Options) -> Network:
     nodes = plain_nodes(content, nodes, edges) if kind else nodes
     is_mixed = _is_mixed(content, edges)
     key, ids, ends = _matched(
-        nodes, [_ends(*it) for it in enumerate(edges, 1)], _is_cytoscapes(content)
+        nodes, [_ends(*it, keys) for it in enumerate(edges, 1)], _is_cytoscapes(content)
     )
     for node in ids or dict.fromkeys(end for pair in ends for end in pair):
         collector.add_node(node)
@@ -50,26 +158,63 @@ def read(data: bytes, options: Options) -> Network:
     return network_of(collector.document(_is_directed(content), []), options)
 
 
-def _lists(content: Any) -> tuple[list[Item], list[Item]]:
-    """The nodes and the links, each as one flat dict, whose own keys prevail over nested ones."""
-    if isinstance(content, dict) and ("module_parent" in content or "numLevels" in content):
-        raise ValueError("this is a saved hierarchy and not a network; open it with hmap.load")
+def _holder(content: Any) -> Any:
+    """Find what holds the links: the whole content, or its only object that has such a list."""
+    if not isinstance(content, dict) or content.keys() & {"elements", *_LINK_KEYS}:
+        return content
+    inner = [it for it in content.values() if isinstance(it, dict) and it.keys() & {*_LINK_KEYS}]
+    return inner[0] if len(inner) == 1 else content
+
+
+def _lists(content: Any) -> tuple[list[Item], list[Any]]:
+    """Give the nodes and the links. A record is a flat dict, in which its own keys prevail."""
     if isinstance(content, dict):
         content = content.get("elements", content)
     if isinstance(content, list):  # This is Cytoscape's one list, or a list of links alone.
-        items = _items(content, "item")
-        is_link = [any(a in item and b in item for a, b in _ENDS) for item in items]
-        if any(is_link):
-            return [it for it, link in zip(items, is_link, strict=True) if not link], list(
-                compress(items, is_link)
-            )
-    keys = [key for key in ("links", "edges") if isinstance(content, dict) and key in content]
-    if len(keys) != 1:
-        found = f"the keys {listed(list(content))}" if isinstance(content, dict) else "no links"
-        raise ValueError(
-            f'expected node-link JSON, with "nodes" and either "links" or "edges", found {found}'
-        )
-    return _items(content.get("nodes", []), "node"), _items(content[keys[0]], "link")
+        items = _flattened(content)
+        is_link = [isinstance(it, dict) and bool(_usual_ends(it)) for it in items]
+        if not any(is_link):
+            return [], items
+        nodes = [it for it, link in zip(items, is_link, strict=True) if not link]
+        return _items(nodes, "item"), list(compress(items, is_link))
+    if not isinstance(content, dict):
+        raise ValueError("expected node-link JSON or a list of links, found no links")
+    nodes = next((content[it] for it in _NODE_KEYS if it in content), [])
+    if isinstance(nodes, dict):  # The JSON Graph Format has each node under its id.
+        nodes = [{"id": key} | (it if isinstance(it, dict) else {}) for key, it in nodes.items()]
+    elif isinstance(nodes, list):
+        nodes = [it if isinstance(it, dict) else {"id": it} for it in nodes]
+    links = _links(content)
+    if nodes and all(isinstance(it, list) and 1 < len(it) < 4 for it in links):
+        links = [dict(zip(("source", "target", "weight"), it, strict=False)) for it in links]
+    return _items(nodes, "node"), _flattened(links)
+
+
+def _links(content: dict[str, Any]) -> list[Any]:
+    """Find an object's links. Besides a list of them, pandas writes its columns in two ways."""
+    keys = [key for key in _LINK_KEYS if key in content] or [
+        key
+        for key, it in content.items()
+        if key not in _NODE_KEYS and isinstance(it, list) and it and all(map(_is_nested, it))
+    ]
+    if keys == ["data"] and isinstance(content.get("columns"), list):
+        return [dict(zip(map(str, content["columns"]), it, strict=False)) for it in content["data"]]
+    if len(keys) == 1:
+        if not isinstance(links := content[keys[0]], list):
+            raise ValueError(f"expected a list of links, found {json.dumps(links)[:60]}")
+        return links
+    columns = [list(it.values()) if isinstance(it, dict) else it for it in content.values()]
+    is_table = not keys and all(isinstance(it, list) for it in columns)
+    if is_table and named_ends(list(content)) and len(set(map(len, columns))) == 1:
+        return [dict(zip(content, row, strict=True)) for row in zip(*columns, strict=True)]
+    raise ValueError(
+        'expected node-link JSON, with "nodes" and either "links" or "edges", or a list of links; '
+        f"found the keys {listed(list(content))}"
+    )
+
+
+def _flattened(values: list[Any]) -> list[Any]:
+    return _items(values, "link") if all(isinstance(it, dict) for it in values) else values
 
 
 def _items(values: Any, kind: str) -> list[Item]:
@@ -86,13 +231,18 @@ def _items(values: Any, kind: str) -> list[Item]:
     return items
 
 
-def _ends(number: int, edge: Item) -> tuple[Any, Any]:
+def _usual_ends(edge: Item) -> tuple[str, str] | None:
+    return next((it for it in _ENDS if it[0] in edge and it[1] in edge), None)
+
+
+def _ends(number: int, edge: Item, keys: tuple[str, str] | None) -> tuple[Any, Any]:
     """Take the two ends out of a link, which leaves only its attributes."""
-    for source, target in _ENDS:
+    for source, target in [keys] if keys else _ENDS:
         if edge.get(source) is not None and edge.get(target) is not None:
             return _node_id(edge.pop(source)), _node_id(edge.pop(target))
+    source, target = keys or _ENDS[0]
     raise ValueError(
-        f'link {number}: expected a "source" and a "target", found {listed(list(edge))}'
+        f'link {number}: expected a "{source}" and a "{target}", found {listed(list(edge))}'
     )
 
 
@@ -140,9 +290,18 @@ def _matched(
             warn("some links name no node's id, so all are read as places in the list of nodes")
         if key not in _ID_KEYS[:2]:
             return None, list(range(len(nodes))), ends
+    elif not fits_text and (other := _key_of(nodes, used)):
+        found = {_node_id(node[other]): it for node, it in zip(nodes, ids, strict=True)}
     else:
         found = {end: by_text[str(end)] if fits_text else end for end in used}
     return key, ids, [(found[source], found[target]) for source, target in ends]
+
+
+def _key_of(nodes: list[Item], ends: set[Any]) -> str | None:
+    """Find the only key whose values tell the nodes apart, and include all the ends."""
+    columns = {key: {_node_id(it.get(key)) for it in nodes} for key in (nodes or [{}])[0]}
+    keys = [key for key, it in columns.items() if len(it) == len(nodes) and ends <= it]
+    return keys[0] if len(keys) == 1 else None
 
 
 def _is_cytoscapes(content: Any) -> bool:

@@ -13,7 +13,7 @@ from hmap_formats._edges.network import Edges, network_of_edges
 from hmap_formats._edges.weight_names import likeliest_first, may_name_weights
 from hmap_formats._messages import listed
 from hmap_formats._options import AUTOMATIC, Options, find_name, pick_weight
-from hmap_formats._text.decoding import unescaped, western
+from hmap_formats._text.decoding import encoding_of, unescaped
 from hmap_formats._text.weights import (
     IGNORE_WEIGHTS,
     Place,
@@ -74,7 +74,8 @@ def readable(text: str) -> str:
     try:
         text.encode()
     except UnicodeEncodeError:
-        return western(text.encode("utf-8", "surrogateescape"))
+        data = text.encode("utf-8", "surrogateescape")
+        return data.decode(encoding_of(data), "backslashreplace")
     return text
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import re
-import warnings
+from decimal import Decimal
 from typing import Any, NoReturn
 from xml.parsers import expat
 
@@ -11,7 +11,7 @@ import numpy as np
 from hmap_formats._bytes import MAX_NESTING
 from hmap_formats._documents.to_network import readable
 from hmap_formats._messages import shown
-from hmap_formats._text.decoding import decode_text, marked_encoding
+from hmap_formats._text.decoding import decode_text
 from hmap_plugins.plugin import report_reading
 
 Attributes = dict[str, str]
@@ -100,7 +100,7 @@ def _declared_encoding(data: bytes) -> str | None:
 
     Editors change the mark but not the declaration.
     """
-    declared = None if marked_encoding(data) else _DECLARED.match(data)
+    declared = _DECLARED.match(data)
     name = declared[1].decode() if declared else None
     return None if name is None or name.lower().startswith(("utf", "us-ascii", "ascii")) else name
 
@@ -134,8 +134,13 @@ def _number(kind: str, text: str) -> Any:
     value = float(text)
     if kind == "float" or len(text) <= _DOUBLE_DIGITS or not _needs_more_bits(text, value):
         return value
-    with warnings.catch_warnings(action="ignore"):  # Beyond its range it is 0 or infinite.
-        return np.longdouble(text)
+    limits = np.finfo(
+        np.longdouble
+    )  # Beyond these NumPy would warn, and the value is 0 or infinite.
+    is_within = (
+        Decimal(str(limits.smallest_normal)) <= Decimal(text).copy_abs() <= Decimal(str(limits.max))
+    )
+    return np.longdouble(text) if is_within else value
 
 
 def _needs_more_bits(text: str, value: float) -> bool:

@@ -1,6 +1,7 @@
 """Matrix Market files."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -20,11 +21,17 @@ _BANNER = re.compile(
 )
 
 _COUNTS_IN_COMMENT = re.compile(r"(?m)^% *(\d{1,18}) +(\d{1,18}) +(\d{1,18})\s*\Z")
+_AS_EDGES = [Advice("if each row is an edge", {"format": "edgelist"})]
 _ENTRY = re.compile(r"(?m)^[ \t]*\d")
 
 
-def read(data: bytes, options: Options) -> Network:
+def read(data: bytes, options: Options) -> Network | None:
+    """Read a matrix, or give None for a file that has only rows of edges under this extension."""
     text = plain_text(data, options.encoding)
+    if options.format is None and not text.lstrip().startswith("%"):
+        first = islice(rows(text, range(len(text)), Dialect()), 2)
+        if {len(fields) for _, fields in first} == {2}:  # No matrix has such rows.
+            return None
     form, field, symmetry = _banner(text, options)
     weighted = pick_weight([] if field == "pattern" else ["weight"], options.weight) is not None
     offset, counts = _counts(text, 3 if form == "coordinate" else 2)
@@ -49,7 +56,8 @@ def _banner(text: str, options: Options) -> list[str]:
     """The form, field and symmetry."""
     banner = _BANNER.match(text)
     if not banner:
-        raise unexpected(text, 0, "%%MatrixMarket matrix, with its form, field and symmetry")
+        expected = "%%MatrixMarket matrix, with its form, field and symmetry"
+        raise unexpected(text, 0, expected, [] if text.startswith("%%") else _AS_EDGES)
     words = [word.lower() for word in banner.groups()]
     for word in "complex", "skew-symmetric":
         if word in words and options.weight is not None:
@@ -73,9 +81,7 @@ def _counts(text: str, how_many: int) -> tuple[int, list[int]]:
         if int(comment[3]) == below and fields[2:] != [str(below - 1)]:
             offset, fields = comment.start(), list(comment.groups())
     if len(fields) != how_many or not all(map(WHOLE.fullmatch, fields)):
-        advice = (
-            [Advice("if each row is an edge", {"format": "edgelist"})] if len(fields) > 1 else []
-        )
+        advice = _AS_EDGES if len(fields) > 1 else []
         expected = "the numbers of rows, columns and, if sparse, entries"
         raise unexpected(text, offset, expected, advice)
     if how_many == 3 and int(fields[2]) > len(text) // 4:

@@ -42,6 +42,12 @@ _STAMPS = [
 ]
 _MISSING = {"", "na", "nan", "null", "none"}
 _TWINS = {"1": "2", "a": "b", "i": "j"}
+# A column with such a word in its name has a role in a relation, and not another kind of node.
+_RELATIVE = re.compile(
+    "^(from|to|src|dst|in|out)$|source|target|start|end|origin|dest|head|tail|left|right|first|second"
+    "|parent|child|friend|follow|cit(ed|ing)|neighbo|partner|contact|manager|boss|other|ego|alter"
+    "|repl|refer|call|send|receiv|winner|loser|home|away|prey|bait|next|prev|pre$|post$|node|vertex"
+)
 _NODE = re.compile("(node|vertex)?(id|name|key|index)|node|vertex")
 _NODE_PROPERTY = re.compile(
     "(node|vertex)?(label|name|title|group|class|category|type|kind|community|cluster|module"
@@ -142,6 +148,43 @@ def ticks_of(times: np.ndarray) -> tuple[str, int]:
 
 def _are_within(numbers: np.ndarray, span: tuple[float, float]) -> bool:
     return bool(len(numbers) and span[0] <= numbers.min() and numbers.max() <= span[1])
+
+
+def traits_of(cells: list[str]) -> set[str]:
+    """Describe the sample of a column: its kind of value, and any patterns in those values."""
+    numbers, distinct = values(cells), len(set(cells))
+    if not cells:
+        return set()
+    kind = "whole" if are_whole(numbers) else "real"
+    if np.isnan(numbers).any():
+        kind = "date" if all(map(DATE_OR_HOUR.fullmatch, cells)) else "text"
+    is_label = kind == "text" or (kind == "whole" and numbers.max() <= 2 * distinct)
+    traits = {
+        kind: True,
+        "words": bool(np.isnan(numbers).all()),
+        "amounts": could_be_weights("w", values(it for it in cells if is_filled(it))),
+        "stamps": are_stamps(numbers),
+        "times": are_times(numbers),
+        "ordered": distinct > 1 and are_in_order(numbers),
+        "unique": distinct == len(cells),
+        "few": is_label and 2 < 2 * distinct <= len(cells),  # Numbered layers count from 0 or 1.
+    }
+    return {name for name, holds in traits.items() if holds}
+
+
+def kinds_of_node(names: list[str]) -> int:
+    """Tell how surely the first two names are those of two kinds of thing, from 0 to 2.
+
+    `user_id` and `film_id` are surely so, `user` and `film` perhaps, and `user` and `friend` not.
+    """
+    words = [bare(name) for name in names[:2]]
+    nouns = {re.sub(r"(id|no|nr|number|key)?\d*$", "", it) for it in words}
+    if len(nouns) < 2 or min(map(len, nouns)) < 3 or twins(words) or named_ends(names):
+        return 0
+    short, long = sorted(nouns, key=len)
+    if short in long or any(map(_RELATIVE.search, nouns)):
+        return 0
+    return 1 + all(it.endswith("id") for it in words)
 
 
 def is_filled(cell: str) -> bool:

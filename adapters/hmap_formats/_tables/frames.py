@@ -1,8 +1,10 @@
 """Frames of any library as a `Table`. Their columns keep their types."""
 
+import json
+import re
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from importlib.util import find_spec
@@ -14,7 +16,8 @@ import numpy as np
 from hmap_formats._edges.node_ids import Pair, ascending
 from hmap_formats._options import Options
 from hmap_formats._tables.evidence import named_ends
-from hmap_formats._tables.table import FILE, FRAME, Roles, Table, table_network
+from hmap_formats._tables.readings import with_doubts
+from hmap_formats._tables.table import FILE, FRAME, Roles, Table
 from hmap_formats._text.weights import Place, valid_weights
 from hmap_plugins import Network
 from hmap_plugins.plugin import (
@@ -31,6 +34,7 @@ from hmap_plugins.plugin import (
 _Coded = tuple[Sequence[Hashable], np.ndarray]
 _SAMPLE_ROWS = 500
 _WIDEST_EDGE_LIST = 3
+_PLAIN_ARROW = re.compile("u?int|halffloat|float|double|decimal|bool|(large_)?string")
 _FLOATS = {np.dtype(np.float32), np.dtype(np.float64)}
 
 
@@ -43,6 +47,7 @@ class Frame(Table):
         "takes one of two modes"
     )
     index: Any = None
+    plain: Collection[int]  # These columns hold numbers or text. No other is converted unless used.
 
     def __init__(self, frame: Any, labels: Sequence[Hashable], size: int) -> None:
         self._frame, self.labels, self.size = frame, list(labels), size
@@ -62,10 +67,16 @@ class Frame(Table):
 
     def rows(self) -> list[Sequence[Any]]:
         """The names of the columns, and then each row."""
-        return [self.names, *zip(*map(self.cells, range(len(self.names))), strict=True)]
+        own = self.own_columns()
+        return [[self.names[at] for at in own], *zip(*map(self.cells, own), strict=True)]
+
+    def own_columns(self) -> Sequence[int]:
+        """The columns that the frame has besides any index."""
+        return range(len(self.names))
 
     def sample(self, column: int) -> list[Any]:
-        return [it for it in self.cells(column, self.size // _SAMPLE_ROWS + 1) if it is not None]
+        cells = self.cells(column, self.size // _SAMPLE_ROWS + 1) if column in self.plain else []
+        return [it for it in cells if it is not None]
 
     def amounts(self, column: int) -> np.ndarray:
         cells = self.sample(column)
@@ -127,26 +138,39 @@ class PandasFrame(Frame):
     """A pandas frame, which needs no narwhals and may hold any objects."""
 
     def __init__(self, frame: Any) -> None:
-        super().__init__(frame, frame.columns, len(frame))
-        self.index = frame.index
+        self.index, own = frame.index, len(frame.columns)
+        named = (at for at, it in enumerate(frame.index.names) if it not in (None, *frame.columns))
+        self._levels = [frame.index.get_level_values(at).to_series() for at in named]
+        super().__init__(frame, [*frame.columns, *(it.name for it in self._levels)], len(frame))
+        self.indexed = range(own, len(self.labels))
+        kinds = [*frame.dtypes, *(it.dtype for it in self._levels)]
+        self.plain = {at for at, it in enumerate(kinds) if it.kind not in "Mm"}
+
+    def own_columns(self) -> Sequence[int]:
+        return range(len(self._frame.columns))
+
+    def _column(self, at: int) -> Any:
+        return (
+            self._levels[self.indexed.index(at)] if at in self.indexed else self._frame.iloc[:, at]
+        )
 
     def cells(self, column: int, step: int = 1) -> list[Any]:
-        cells = self._frame.iloc[::step, column]
+        cells = self._column(column).iloc[::step]
         return [
             None if gap else it
             for it, gap in zip(cells.tolist(), cells.isna().tolist(), strict=True)
         ]
 
     def values(self, column: int) -> np.ndarray:
-        return np.asarray(self._frame.iloc[:, column])
+        return np.asarray(self._column(column))
 
     def matrix(self, columns: list[int]) -> np.ndarray:
-        if columns == list(range(len(self.labels))) and set(self._frame.dtypes) <= _FLOATS:
+        if columns == list(self.own_columns()) and set(self._frame.dtypes) <= _FLOATS:
             return self._frame.to_numpy()  # This is seldom a copy.
         return super().matrix(columns)
 
     def categories(self, column: int) -> _Coded | None:
-        cells = self._frame.iloc[:, column]
+        cells = self._column(column)
         if cells.dtype.name != "category":
             return None
         return cells.cat.categories.tolist(), cells.cat.codes.to_numpy()
@@ -154,7 +178,7 @@ class PandasFrame(Frame):
     def coded(self, first: int, second: int) -> _Coded | None:
         import pandas as pd
 
-        parts = [self._frame.iloc[:, at] for at in (first, second)]
+        parts = [self._column(at) for at in (first, second)]
         if all(it.dtype.kind in "iu" and not it.hasnans for it in parts):
             return None
         if parts[0].dtype != parts[1].dtype:  # A common type could round large ids together.
@@ -173,19 +197,41 @@ class ArrowFrame(Frame):
     def __init__(self, table: Any) -> None:
         import pyarrow as pa
 
+        about = table.schema.pandas_metadata or {}
+        levels = about.get("index_columns", [])
+        for it in (it for it in levels if isinstance(it, dict) and it.get("name")):
+            numbers = np.arange(it["start"], it["stop"], it["step"])  # pandas stores no range.
+            if len(numbers) == table.num_rows and str(it["name"]) not in table.column_names:
+                table, levels = (
+                    table.append_column(str(it["name"]), [numbers]),
+                    [*levels, it["name"]],
+                )
         super().__init__(table, table.column_names, table.num_rows)
         self._arrow = pa
+        self.indexed = [self.names.index(it) for it in levels if it in self.names]
+        kinds = [getattr(it.type, "value_type", it.type) for it in table.schema]
+        self.plain = {
+            at
+            for at, it in enumerate(kinds)
+            if _PLAIN_ARROW.match(str(it))
+            and not _is_period(table.field(at))
+            and not pa.types.is_nested(table.field(at).type)
+        }
         self.nested = frozenset(
             at for at, it in enumerate(table.schema) if pa.types.is_nested(it.type)
         )
 
     def cells(self, column: int, step: int = 1) -> list[Any]:
         cells = self._frame.column(column)
+        if _is_period(self._frame.field(column)):
+            return self._periods(column)[::step].tolist()
         if step > 1:
             cells = [cells[at].as_py() for at in range(0, self.size, step)]
         return [None if it != it else it for it in (cells if step > 1 else cells.to_pylist())]
 
     def values(self, column: int) -> np.ndarray:
+        if _is_period(self._frame.field(column)):
+            return self._periods(column)
         cells, types = self._plain(column), self._arrow.types
         if types.is_primitive(cells.type) and not types.is_date(cells.type):
             return cells.to_numpy()
@@ -207,10 +253,24 @@ class ArrowFrame(Frame):
         codes = [np.empty(0, np.int32), *(it.indices.fill_null(-1).to_numpy() for it in coded)]
         return coded[-1].dictionary.to_pylist() if coded else [], np.concatenate(codes)
 
+    def _periods(self, column: int) -> np.ndarray:
+        """Give pandas' periods, which are stored as counts from 1970 in a unit of their own."""
+        pd, field = require("pandas", "hmap-plugins[pandas]"), self._frame.field(column)
+        unit = getattr(field.type, "freq", None)
+        unit = unit or json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"]
+        counts = self._frame.column(column).cast("int64").fill_null(pd.NaT.value).to_numpy()
+        periods = pd.arrays.PeriodArray(counts, dtype=pd.PeriodDtype(unit))
+        return np.array([None if it is pd.NaT else it for it in periods], object)
+
     def _plain(self, column: int) -> Any:
         cells = self._frame.column(column)
         kind = cells.type.value_type if self._arrow.types.is_dictionary(cells.type) else cells.type
         return cells.cast("large_string" if str(kind) == "string_view" else kind)
+
+
+def _is_period(field: Any) -> bool:
+    stored = (field.metadata or {}).get(b"ARROW:extension:name", b"").decode()
+    return getattr(field.type, "extension_name", stored) == "pandas.period"
 
 
 class NarwhalsFrame(Frame):
@@ -220,8 +280,9 @@ class NarwhalsFrame(Frame):
         import narwhals
 
         super().__init__(frame, frame.columns, len(frame))
-        self._nw = narwhals
-        self.nested = frozenset(at for at, it in enumerate(frame.schema.dtypes()) if it.is_nested())
+        self._nw, kinds = narwhals, list(enumerate(frame.schema.dtypes()))
+        self.plain = {at for at, it in kinds if not (it.is_nested() or it.is_temporal())}
+        self.nested = frozenset(at for at, it in kinds if it.is_nested())
 
     def cells(self, column: int, step: int = 1) -> list[Any]:
         return [
@@ -268,6 +329,8 @@ def frame_of(given: Any) -> Frame | None:
     """Wrap a frame of any library, or give None if it is not a frame. A lazy frame is computed."""
     if is_instance(given, "dask.dataframe", "DataFrame"):  # narwhals is giving up its Dask support.
         given = given.compute()
+    if is_instance(given, "pyarrow", "RecordBatch"):
+        given = require("pyarrow").Table.from_batches([given])
     if not (is_instance(given, "pandas", "DataFrame") or is_instance(given, "pyarrow", "Table")):
         nw = require("narwhals", "hmap-plugins[frames]")
         frame = nw.from_native(given, pass_through=True)
@@ -286,11 +349,9 @@ def frame_network(frame: Frame, weight: Any, options: Options) -> Network:
         matrix := _matrix(frame, weight, options.two_mode)
     ):
         return matrix
-    if isinstance(weight, str | None):
-        return table_network(frame, options._replace(weight=weight))
-    return from_record(
-        replace(record_of(table_network(frame, options._replace(weight=None))), weight=weight)
-    )
+    is_named = isinstance(weight, str | None)
+    network = with_doubts(frame, options._replace(weight=weight if is_named else None))
+    return network if is_named else from_record(replace(record_of(network), weight=weight))
 
 
 def _is_number(cell: Any) -> bool:
@@ -302,10 +363,11 @@ def _matrix(frame: Frame, weight: Any, two_mode: bool | None) -> Network | None:
 
     Without an index, the first column labels the rows, or else they are in the columns' order.
     """
-    size, skipped = frame.size, len(frame.labels) - frame.size
+    size, own = frame.size, len(frame.own_columns())
+    skipped = own - size
     if not size or skipped not in (0, 1) or named_ends(frame.names, surely=True):
         return None
-    labels = frame.labels[skipped:]
+    labels = frame.labels[skipped:own]
     nodes = frame.cells(0) if skipped else labels if frame.index is None else list(frame.index)
     if (order := _column_order(nodes, labels)) is None:
         return None

@@ -13,10 +13,10 @@ from hmap_formats._bytes import check_declared_nodes
 from hmap_formats._edges.node_ids import INTEGER, Pair, number_nodes
 from hmap_formats._options import BLANKS, Options
 from hmap_formats._tables.evidence import is_filled, is_gap, values
-from hmap_formats._tables.grid import Cell, Grid
 from hmap_formats._tables.header import find_top, usual_width
 from hmap_formats._tables.table import Declared, Roles, Table
 from hmap_formats._text.bulk_rows import Bulk, read_bulk, read_named_bulk
+from hmap_formats._text.grid import Cell, Grid
 from hmap_formats._text.rows import Columns, Row, line_end
 from hmap_formats._text.weights import Place, is_number, number
 from hmap_plugins.plugin import Advice, InputError, numbered_ids, spelled
@@ -48,6 +48,8 @@ class GridTable(Table):
         )
         some_weight = any(len(row) == 3 and is_number(row[2]) for _, row in top.body)
         self.names = top.header or [str(at + 1) for at in range(max(self.width, 2 + some_weight))]
+        if declared.keys and not top.header:
+            self.names = [*self.names[: self.width - len(declared.keys)], *declared.keys]
         self.ids: dict[str, int] = {}
         self.numbered_rows, self.offsets = 0, array("q")
         self.comments: list[int] = []
@@ -155,6 +157,10 @@ class GridTable(Table):
             return np.append(first, np.array(typed, None if typed else np.int64)[codes])
         kept = [getattr(cell, "value", cell) for cell in distinct]
         return np.append(first.astype(str).astype(object), np.array(kept, object)[codes])
+
+    def settled(self) -> dict[str, str]:
+        marks = {"delimiter": self.grid.dialect.delimiter, "decimal": self.grid.decimal}
+        return {name: it for name, it in marks.items() if it and self.grid.text and self.top.body}
 
     def place(self, row: int) -> str:
         return self.grid.place(next(islice(self._every_row(), row, None), (self.start,))[0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hmap_formats._options import AUTOMATIC, BLANKS, Options, bare
 from hmap_formats._tables.evidence import DATE_OR_HOUR, are_positions, named_ends, twins
-from hmap_formats._tables.grid import Grid
+from hmap_formats._text.grid import Grid
 from hmap_formats._text.rows import Row
 from hmap_formats._text.weights import is_number
 from hmap_plugins.plugin import Advice, warn
@@ -32,12 +32,14 @@ class Top(NamedTuple):
     """The columns' names if there are any, the first edges, and where comments near them are.
 
     `commented` has the words of a comment that could name the columns, but was not taken to.
+    `header_at` is where the header begins, if it is a row and not a comment.
     """
 
     header: list[str] | None
     body: list[Row]
     comments: list[int]
     commented: list[str] | None = None
+    header_at: int | None = None
 
 
 def usual_width(body: list[Row]) -> int:
@@ -46,18 +48,20 @@ def usual_width(body: list[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=2)
 
 
-def find_top(grid: Grid, options: Options) -> Top:
+def find_top(grid: Grid, options: Options, quietly: bool = False) -> Top:
     """Skip any title, and decide whether the next row is a header."""
     sample = _Sample(grid)
     named = None if options.header is False else sample.named_row(options)
     if named is not None:
         return sample.headed_by(named)
-    sample.drop_title()
+    for offset in sample.without_title():
+        if not quietly:
+            warn(f"{grid.place(offset)} is skipped as a title")
     if sample.rows and (
         sample.starts_with_header(options) if options.header is None else options.header
     ):
         top = sample.headed_by(0)
-        return top._replace(header=None) if _holds_counts(top, options) else top
+        return top._replace(header=None, header_at=None) if _holds_counts(top, options) else top
     if options.header is False:
         return Top(None, sample.rows, sample.comments)
     return sample.headed_by_comment(options)
@@ -89,7 +93,7 @@ class _Sample:
         body = self.rows[at + 1 :]
         if body and _RULE.fullmatch("".join(body[0][1])):
             del body[0]
-        return Top(names, body, [line for line in self.comments if line > start])
+        return Top(names, body, [line for line in self.comments if line > start], None, start)
 
     def named_row(self, options: Options) -> int | None:
         """The first row that names the source and the target, if only a title is above it."""
@@ -113,7 +117,7 @@ class _Sample:
             return at
         return None
 
-    def drop_title(self) -> None:
+    def without_title(self) -> Iterator[int]:
         """Drop the first rows if they have neither the table's shape nor any of its nodes."""
         lower = self.rows[len(self.rows) // 2 :]
         for _ in range(min(_MAX_TITLE_ROWS, len(self.rows) - 1)):
@@ -122,8 +126,8 @@ class _Sample:
             is_section = fields[0].startswith("*")
             if is_section or not self._is_misfit(fields, lower) or self._is_edge(0):
                 return
-            warn(f"{self.grid.place(offset)} is skipped as a title")
             del self.rows[0]
+            yield offset
 
     def _is_misfit(self, fields: list[str], lower: list[Row]) -> bool:
         """Whether a row can be neither an edge nor a header of the rows below."""
@@ -199,7 +203,7 @@ class _Sample:
     def _is_edge(self, at: int) -> bool:
         """Whether a row starts with a number, or with a name that a later row has too."""
         ends, later = [name for name in self.rows[at][1][:2] if name], self.rows[at + 1 :]
-        if ends and is_number(ends[0]):
+        if ends and is_number(ends[0].removesuffix(":")):
             return True
         known = {name for _, fields in later for name in fields[:2]}
         if not known.isdisjoint(ends):

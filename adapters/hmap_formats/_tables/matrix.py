@@ -20,7 +20,7 @@ from hmap_formats._tables.evidence import (
     names_nodes,
     values,
 )
-from hmap_formats._tables.grid import Grid
+from hmap_formats._text.grid import Grid
 from hmap_formats._text.rows import Row
 from hmap_formats._text.weights import is_number
 from hmap_plugins import Network
@@ -86,7 +86,9 @@ def _layout(grid: Grid, header: bool | None) -> _Layout:
     is_named = not is_bare and _is_label(first[0])
     labelled = bool(has_both or is_named or (numbered and width != len(body)))
     for offset, fields in body:
-        if len(fields) != width or (labelled and not fields[0]):
+        if labelled and not fields[0]:
+            raise grid.unexpected(offset, "a label at the start of each row")
+        if len(fields) != width:
             cause = "is the file truncated?" if offset == body[-1][0] else ""
             raise grid.unexpected(offset, f"a row of {width} cells, like the first", cause)
     columns = top[labelled and len(top) == width :] if header else None

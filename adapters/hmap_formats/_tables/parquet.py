@@ -1,34 +1,29 @@
 """Parquet: one file, or a folder of parts as Spark and Dask write them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import partial
-from itertools import islice
-from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 
-from hmap_formats._bytes import check_expansion, parts_in, read_bytes
 from hmap_formats._edges.node_ids import Pair, as_ids
+from hmap_formats._folders import Part
 from hmap_formats._messages import listed
 from hmap_formats._options import Options
-from hmap_formats._tables.doubts import with_doubts
-from hmap_formats._tables.evidence import named_ends
 from hmap_formats._tables.frames import ArrowFrame
-from hmap_formats._tables.grid import CellGrid
 from hmap_formats._tables.grid_table import GridTable
 from hmap_formats._tables.matrix import matrix_network
-from hmap_formats._tables.matrix_signs import is_surely_matrix
-from hmap_formats._tables.table import FILE, Declared, Roles, table_network
+from hmap_formats._tables.readings import with_doubts
+from hmap_formats._tables.shapes import is_surely_matrix
+from hmap_formats._tables.table import FILE, Declared, Roles, has_named_ends
+from hmap_formats._text.grid import CellGrid
 from hmap_formats._text.weights import Place, parse_weights, valid_weights
+from hmap_formats._unpacked_sizes import check_parquet
 from hmap_plugins import Network
-from hmap_plugins.plugin import blaming, numbered_ids, require, spelled
+from hmap_plugins.plugin import blaming, numbered_ids, require
 
-_LEAST_BYTES_PER_CELL = 2
-_SHORT_TEXT, _FEW_TEXTS = 64, 1024
 _INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 _SURVEYED_ROWS = 200
 
@@ -39,8 +34,7 @@ class ParquetTable(ArrowFrame):
     defaults, other_readings = FILE, ""
 
     def __init__(self, table: Any, decimal: str | None = None) -> None:
-        about, names = table.schema.pandas_metadata or {}, table.column_names
-        self._index = [it for it in about.get("index_columns", []) if it in names]
+        names = table.column_names
         order = sorted(range(len(names)), key=lambda at: not _INDEX.fullmatch(names[at]))
         super().__init__(table.select(order))
         self.names = ["" if _INDEX.fullmatch(name) else name for name in self.names]
@@ -74,24 +68,33 @@ class ParquetTable(ArrowFrame):
 
     def grid(self, most: int) -> CellGrid:
         """The names and the first rows, with any index first, as the labels of a matrix are."""
-        order = sorted(range(len(self.names)), key=lambda at: self.labels[at] not in self._index)
-        order = [at for at in order if at not in self.nested]
-        rows = ArrowFrame(self._frame.select(order).slice(0, most)).rows()[1:]
-        return CellGrid([[self.names[at] for at in order], *rows], "", 0, "row")
+        own = [at for at in range(len(self.names)) if at not in (*self.indexed, *self.nested)]
+        columns = [self._shown(at, most) for at in (*self.indexed, *own)]
+        return CellGrid(zip(*columns, strict=True), "", 0, "row")
+
+    def _shown(self, column: int, most: int) -> list[Any]:
+        """Give a column's name and first cells, with dates as text, since Python lacks some."""
+        cells = self._frame.column(column)[:most]
+        if column not in self.plain:
+            try:
+                cells = cells.cast("large_string")
+            except self._arrow.ArrowException:
+                cells = self._arrow.nulls(len(cells))
+        return [self.names[column], *(None if it != it else it for it in cells.to_pylist())]
 
 
 def read(data: bytes, options: Options) -> Network:
     return _network(_arrow_table(data), options)
 
 
-def read_folder(folder: Path, options: Options, only: Path | None = None) -> Network:
-    """The network in all the parts together, or in `only` one."""
-    return _network(_of_parts(folder, only), options)
+def read_parts(parts: Iterable[Part], options: Options) -> Network:
+    """The network in all the parts together."""
+    return _network(_joined(parts), options)
 
 
-def rows_in(source: bytes | Path) -> list[Sequence[Any]]:
-    """The rows of a file's bytes or of a folder, after the names of the columns."""
-    table = ParquetTable(_of_parts(source) if isinstance(source, Path) else _arrow_table(source))
+def rows_in(parts: Iterable[Part]) -> list[Sequence[Any]]:
+    """The rows of all the parts, after the names of the columns."""
+    table = ParquetTable(_joined(parts))
     rows = [fields for _, fields in table.grid(table.size).rows()]
     # An index without a name may hold the ids, or may only count the rows.
     skipped = not rows[0][0] and len(rows[0]) > 2
@@ -103,13 +106,13 @@ def _network(arrow_table: Any, options: Options) -> Network:
     options = options._replace(header=True)
     if options.format == "matrix":
         return matrix_network(table.grid(table.size), options)
-    if options.names_ends or named_ends(table.names, surely=True):
-        return table_network(table, options)
+    if has_named_ends(table, options):
+        return with_doubts(table, options)
     is_square = table.size <= len(table.names)
     survey = GridTable(table.grid(table.size if is_square else _SURVEYED_ROWS), options, Declared())
     if is_surely_matrix(survey):
         return matrix_network(survey.grid if is_square else table.grid(table.size), options)
-    return with_doubts(table, survey)
+    return with_doubts(table, options, survey)
 
 
 def _arrow_table(data: bytes) -> Any:
@@ -120,7 +123,7 @@ def _arrow_table(data: bytes) -> Any:
     arrow.FixedSizeBufferWriter(own).write(data)
     try:
         file = parquet.ParquetFile(arrow.BufferReader(own))
-        _check_size(file, partial(parquet.ParquetFile, arrow.BufferReader(own)))
+        check_parquet(file, partial(parquet.ParquetFile, arrow.BufferReader(own)))
         return file.read()
     except MemoryError:
         raise
@@ -128,91 +131,35 @@ def _arrow_table(data: bytes) -> Any:
         raise ValueError(f"the Parquet file is truncated or damaged: {error}") from None
 
 
-def _check_size(file: Any, reopen: Callable[..., Any]) -> None:
-    """Refuse a file that would expand too far.
-
-    A few bytes may stand for many rows, and a short code for a long text in each of them.
-    """
-    groups = list(map(file.metadata.row_group, range(file.num_row_groups)))
-    chunks = [[it.column(at) for at in range(it.num_columns)] for it in groups]
-    widths = [max(it.length, _LEAST_BYTES_PER_CELL) for it in file.schema]
-    size = sum(
-        max(chunk.total_uncompressed_size, chunk.num_values * width)
-        for row in chunks
-        for chunk, width in zip(row, widths, strict=True)
-    )
-    remedy = "if that is right, read it with pandas or polars, and pass the frame"
-    check_expansion(size, remedy)
-    for group, row in enumerate(chunks):
-        for chunk in (it for it in row if it.physical_type == "BYTE_ARRAY"):
-            for more in _text_sizes(file, reopen, group, chunk):
-                check_expansion(size := size + more, remedy)
-
-
-def _text_sizes(file: Any, reopen: Callable[..., Any], group: int, chunk: Any) -> Iterator[int]:
-    """The bytes that a column's texts will take, batch by batch, unless they are stored in full."""
-    path = chunk.path_in_schema
-    if "DELTA_BYTE_ARRAY" in chunk.encodings:  # Each text may repeat most of the one before.
-        yield from (it.nbytes for it in file.iter_batches(_FEW_TEXTS, [group], [path]))
-    elif chunk.has_dictionary_page:
-        batches = partial(
-            reopen(read_dictionary=[path]).iter_batches, row_groups=[group], columns=[path]
-        )
-        longest = max(
-            (it.max(initial=0) for it, _ in map(_lengths, islice(batches(1), 1))), default=0
-        )
-        if 0 < longest <= _SHORT_TEXT:
-            yield int(longest) * chunk.num_values
-        else:
-            yield from (int(lengths[codes].sum()) for lengths, codes in map(_lengths, batches()))
-
-
-def _lengths(batch: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The lengths of the texts in the dictionary of a batch's one column, and its codes."""
-    from pyarrow import compute, types
-
-    cells = batch.column(0)
-    while types.is_nested(cells.type):
-        cells = cells.field(0) if types.is_struct(cells.type) else cells.values
-    if not types.is_dictionary(cells.type):
-        cells = getattr(cells, "storage", cells).cast("large_binary").dictionary_encode()
-    return compute.binary_length(cells.dictionary).to_numpy(), cells.indices.drop_null().to_numpy()
-
-
-def _of_parts(folder: Path, only: Path | None = None) -> Any:
-    """Join the parts into one table. A subfolder such as `day=3` adds the column `day`."""
-    arrow, parts = (
-        require("pyarrow", "hmap-plugins[parquet]"),
-        [only] if only else list(parts_in(folder)),
-    )
-    if not parts:
-        raise ValueError(
-            "a folder is read as the parts of a Parquet table, but this one has no file"
-        )
-    tables = []
-    for part in parts:
-        with blaming("" if only else f"{part.relative_to(folder)}: "):
-            if not (data := read_bytes(part)).startswith(b"PAR1"):
-                raise ValueError(
-                    "this is not a Parquet file, and a folder is read as the parts of a Parquet "
-                    f"table; to map a folder of text parts, give {spelled('shards')}"
-                )
+def _joined(parts: Iterable[Part]) -> Any:
+    """Join the parts into one table, with the columns of their subfolders."""
+    arrow, tables, keys = require("pyarrow", "hmap-plugins[parquet]"), [], []
+    for name, data, own in parts:
+        with blaming(name and f"{name}: "):
             tables.append(_arrow_table(data))
+            keys.append(own)
             if set(tables[-1].column_names) != set(tables[0].column_names):
                 raise ValueError(
                     f"expected the first part's columns, {listed(tables[0].column_names)}, "
                     f"found {listed(tables[-1].column_names)}"
                 )
-    try:
-        whole = arrow.concat_tables(tables, promote_options="permissive")
-    except arrow.ArrowException as error:
-        raise ValueError(f"the parts' columns have different types: {error}") from None
-    keys = [
-        dict(it.split("=", 1) for it in part.relative_to(folder).parts[:-1] if "=" in it)
-        for part in parts
-    ]
-    of_row = np.repeat(np.arange(len(parts)), [table.num_rows for table in tables])
+    for name in tables[0].column_names if len(tables) > 1 else ():
+        try:
+            kinds = [arrow.schema([it.field(name)]) for it in tables]
+            arrow.unify_schemas(kinds, promote_options="permissive")
+        except arrow.ArrowException:  # As in a file of text, a column with some text is all text.
+            tables = [_with_text(it, name) for it in tables]
+    whole = arrow.concat_tables(tables, promote_options="permissive")
+    of_row = np.repeat(np.arange(len(tables)), [table.num_rows for table in tables])
     for name in (name for name in keys[0] if name not in whole.column_names):
-        texts = [unquote(it.get(name, "")).replace("__HIVE_DEFAULT_PARTITION__", "") for it in keys]
+        texts = [it[name] for it in keys]
         whole = whole.append_column(name, arrow.array(as_ids(texts)).take(of_row))
     return whole
+
+
+def _with_text(table: Any, name: str) -> Any:
+    arrow, at = require("pyarrow"), table.column_names.index(name)
+    try:
+        return table.set_column(at, name, table.column(at).cast("large_string"))
+    except arrow.ArrowException as error:
+        raise ValueError(f"the parts' columns {name!r} have different types: {error}") from None

@@ -7,22 +7,37 @@ from contextlib import contextmanager
 
 from hmap_formats._bytes import zip_members
 from hmap_formats._options import Options, pick_member
-from hmap_formats._tables.grid import CellGrid, ErrorCell
-from hmap_formats._tables.sheet_sizes import check_workbook, column_number
 from hmap_formats._tables.text import grid_network
+from hmap_formats._text.grid import Cell, CellGrid, ErrorCell
 from hmap_formats._text.rows import Dialect
+from hmap_formats._unpacked_sizes import check_workbook, column_number
 from hmap_plugins import Network
-from hmap_plugins.plugin import blaming, require
+from hmap_plugins.plugin import blaming, require, warn
 
-_ERROR = re.compile(
-    rb'c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>.{1,9999}?(?<=v>)(#[^<]*)<', re.DOTALL
+# This finds a cell of an .xlsx sheet that has a formula or an error.
+_SPECIAL = re.compile(
+    rb'<(?:\w+:)?c (?=[^>]*\bt="e"|[^>]*>\s*<(?:\w+:)?f\b)([^>]*?\br="([A-Z]+)(\d+)"[^>]*)>'
+    rb"(.{0,9999}?)</(?:\w+:)?c>",
+    re.DOTALL,
 )
+_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]*)<")
+_ODS_FORMULA = re.compile(
+    rb"<table:table-cell (?![^>]*office:[a-z-]*value=)[^>]*table:formula=[^>]*(/>|></)"
+)
+_UNCOMPUTED = "a formula without a value; save the workbook in Excel"
+_DIGITS = 15  # A spreadsheet keeps so many digits of a number.
 
 
 def read(data: bytes, options: Options) -> Network:
     name, grid = sheet_grid(data, options)
     with blaming(f"sheet {name!r}, "):
-        return grid_network(grid, options)
+        network = grid_network(grid, options)
+    long = {
+        it for _, row in grid.rows() for it in row if len(it) > _DIGITS and isinstance(it, Cell)
+    }
+    if rounded := [it for it in long and network.nodes if str(it) in long and str(it)[-1] == "0"]:
+        warn(f"ids such as {rounded[0]} may have been rounded, as a sheet keeps {_DIGITS} digits")
+    return network
 
 
 def sheet_grid(data: bytes, options: Options) -> tuple[str, CellGrid]:
@@ -32,37 +47,45 @@ def sheet_grid(data: bytes, options: Options) -> tuple[str, CellGrid]:
     with _as_damage():
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-    names = [name for name, sheet in sheets.items() if options.member or sheet.start is not None]
+    names = [it for it, sheet in sheets.items() if sheet.start is not None or it == options.member]
     if not names:
         raise ValueError("the workbook has no sheet with a value")
     name = names[pick_member(names, options.member, "sheets")]
     (top, left), rows = sheets[name].start or (0, 0), sheets[name].to_python()
-    for row, column, error in _error_cells(data, list(sheets).index(name)):
-        if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0]):
-            rows[row - top][column - left] = ErrorCell(error)
+    for row, column, fault in _faulty_cells(data, list(sheets).index(name)):
+        if row < top or column < left:
+            raise ValueError(f"sheet {name!r}, line {row + 1}: expected a value, found {fault!r}")
+        rows += [[] for _ in range(row - top + 1 - len(rows))]
+        cells = rows[row - top]
+        cells += [""] * (column - left + 1 - len(cells))
+        cells[column - left] = ErrorCell(fault)
     comments = Dialect().comments if options.comments is None else options.comments
     return name, CellGrid(rows, comments, top + 1, "line")
 
 
-def _error_cells(data: bytes, sheet: int) -> Iterator[tuple[int, int, str]]:
-    """The row, column and text of each error in an .xlsx sheet. calamine gives them as empty."""
+def _faulty_cells(data: bytes, sheet: int) -> Iterator[tuple[int, int, str]]:
+    """Find each error, and each formula that no program has computed. calamine takes both as empty.
+
+    Some libraries store 0 for such a formula, and ask for the workbook to be computed as it opens.
+    """
     files = zip_members(data) if data.startswith(b"PK") else {}
-    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= files.keys():
-        return
-    key = re.findall(rb'<(?:\w+:)?sheet [^>]*?:id="([^"]*)"', files["xl/workbook.xml"]())[
-        sheet : sheet + 1
-    ]
-    for link in re.findall(
-        rb"<(?:\w+:)?Relationship [^>]*>", files["xl/_rels/workbook.xml.rels"]()
-    ):
-        if (
-            key
-            and b'Id="%s"' % key[0] in link
-            and (found := re.search(rb'Target="(?:/?xl/)?([^"]*)"', link))
-        ):
-            content = files.get(f"xl/{found[1].decode()}", bytes)()
-            for letters, row, text in _ERROR.findall(content) if b't="e"' in content else ():
-                yield int(row) - 1, column_number(letters) - 1, text.decode()
+    if _ODS_FORMULA.search(files.get("content.xml", bytes)()):
+        warn("some formulas have no stored value, and are read as empty; save the workbook anew")
+    book = files.get("xl/workbook.xml", bytes)()
+    links = files.get("xl/_rels/workbook.xml.rels", bytes)()
+    unknown = (b"", b"0") if re.search(rb'fullCalcOnLoad="(1|true)"', book) else (b"",)
+    for key in re.findall(rb'<(?:\w+:)?sheet [^>]*?:id="([^"]*)"', book)[sheet : sheet + 1]:
+        link = rb'Relationship (?=[^>]*Id="%s")[^>]*Target="(?:/?xl/)?([^"]*)"' % re.escape(key)
+        target = b"".join(re.findall(link, links)[:1]).decode()
+        for about, letters, row, content in _SPECIAL.findall(files.get(f"xl/{target}", bytes)()):
+            value, place = (
+                b"".join(_VALUE.findall(content)),
+                (int(row) - 1, column_number(letters) - 1),
+            )
+            if b't="e"' in about:
+                yield *place, value.decode()
+            elif value in unknown and b't="str"' not in about:
+                yield *place, _UNCOMPUTED
 
 
 @contextmanager

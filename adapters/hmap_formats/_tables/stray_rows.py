@@ -1,37 +1,37 @@
 """Rows that may not be what they were read as, or that were perhaps wrongly skipped."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from hmap_formats._edges.node_ids import INTEGER, Pair
 from hmap_formats._options import AUTOMATIC, BLANKS
-from hmap_formats._tables.doubts import has_counts
 from hmap_formats._tables.evidence import (
     describe_nodes,
     named_ends,
     names_nodes,
 )
-from hmap_formats._tables.grid import Grid
 from hmap_formats._tables.grid_table import GridTable
+from hmap_formats._tables.shapes import has_counts
+from hmap_formats._text.grid import doubt_comment
 from hmap_formats._text.rows import Remedy, line_end
 from hmap_formats._text.weights import is_number
 from hmap_plugins.plugin import Advice, warn
 
-NO_COMMENTS = Advice("if names begin with '#' or '%'", {"comments": ""})
 _CELL_ERROR = re.compile(r"#(?<![^\n]#)(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)")
 _HEADING = re.compile(r"(?i)\W*(?:(nodes|vertices)|edges|links|arcs)(?: list| table)?\W*")
 _SECOND_TABLE = "seems to begin a second table; if so, keep only the edges, under one header"
 _MOST_EXAMINED = 2000
 _PLAIN = Advice("if it is an edge", {"source": "1", "target": "2"})
+_LISTED = Advice("if it is an adjacency list", {"format": "adjlist"})
 _DRAWN = Advice("for its ends", {"source": "1", "target": "3", "weight": None})
 _NUMBERED = Advice("for its ends", {"source": "2", "target": "3", "weight": None})
 # The form of a row, what it is then, and what to do about it.
 _ROWS: tuple[tuple[str, str, Remedy], ...] = (
     (r"[^\s,;]+ +(--?|[-=]>|<->?) +[^\s,;]+$", "a drawn link", [_DRAWN]),
     (r'"\d+" [^"\s]+ [^"\s]+$', "a row that R has numbered", [_NUMBERED]),
-    (r"\d+:([ \t][\d \t,]*)?$", "a node and its neighbours", [_PLAIN]),
+    (r"\d+:([ \t][\d \t,]*)?$", "a node and its neighbours", [_LISTED, _PLAIN]),
     (r"[(\[][^,)\]\n]+,[^\t)\]\n]+[)\]]+,?$", "a tuple or a list", "remove the brackets"),
 )
 _DIMACS = re.compile(r"(?:c\b.*\n|\n)*+(p \w+ \d+ \d+) *\n")
@@ -45,17 +45,6 @@ def check_rows(table: GridTable) -> None:
         None, (_second_header(table), _labels_below(table), _second_heading(table))
     ):
         warn(f"{place} {_SECOND_TABLE}")
-
-
-def doubt_comment(grid: Grid, offset: int, names: Iterable[str]) -> None:
-    """Warn of a comment that is laid out like a row.
-
-    It is an error if some name begins with the same character.
-    """
-    if any(name[0] == grid.line(offset).lstrip()[0] for name in names if name):
-        advice = [NO_COMMENTS, Advice("if it is a comment", {"comments": "#%"})]
-        raise grid.unexpected(offset, "a comment unlike the other rows", advice)
-    warn(f"{grid.place(offset)} is skipped as a comment", advice=[NO_COMMENTS])
 
 
 def _pair(table: GridTable) -> Pair:
@@ -72,7 +61,7 @@ def _check_comments(table: GridTable) -> None:
         return
     if failed := _CELL_ERROR.search(text, 0, line_end(text, text.rfind("#") + 1)):
         raise table.grid.unexpected(failed.start(), "a node, not a spreadsheet's error")
-    has_names = not (len(nodes) and isinstance(nodes[0], int))
+    has_names = table.options.part_of or not (len(nodes) and isinstance(nodes[0], int))
     for offset in sorted({*table.top.comments, *table.comments}) if has_names else ():
         line = table.grid.line(offset).strip()
         if re.match(r".[^\s#%]", line) and len(_fields(table, line)) == len(table.names):

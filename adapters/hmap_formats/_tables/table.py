@@ -28,6 +28,7 @@ from hmap_formats._tables.evidence import (
     names_an_end,
     twins,
 )
+from hmap_formats._text.direction import TRUTH
 from hmap_formats._text.weights import Place
 from hmap_plugins import Network
 from hmap_plugins.plugin import (
@@ -43,6 +44,7 @@ from hmap_plugins.plugin import (
 )
 
 _IS_ARC = {"directed": True, "undirected": False, "mutual": False}
+_FLAGS = ("directed", "isdirected")  # A column of such a name may hold truth values.
 _MOST_SPARE = 100  # At most so many columns are examined as possible weights.
 
 
@@ -70,6 +72,7 @@ class Declared(NamedTuple):
     settles_columns: bool = False
     third_is_weight: bool = False
     nodes: int | None = None  # They are numbered from 0, and need not have edges.
+    keys: tuple[str, ...] = ()  # These name the last columns, which come from subfolders.
 
 
 class Roles(NamedTuple):
@@ -95,6 +98,7 @@ class Table(ABC):
     defaults = FILE
     declared = Declared()
     nested: frozenset[int] = frozenset()  # Columns of lists or records, which are no ends.
+    indexed: Sequence[int] = ()  # These columns are the named levels of an index.
     other_readings = ""  # What else the table may be, if its names do not show the ends.
 
     @abstractmethod
@@ -128,10 +132,19 @@ class Table(ABC):
         """If a column's values have an order of their own, give them and each row's place."""
         return None
 
+    def settled(self) -> dict[str, str]:
+        """Give the options that the text has settled, which hold for the table's other parts."""
+        return {}
+
+
+def has_named_ends(table: Table, options: Options) -> bool:
+    """Whether the caller or the header leaves no doubt about the ends."""
+    return options.names_ends or bool(named_ends(table.names, surely=True))
+
 
 def table_network(table: Table, options: Options) -> Network:
     """The network that has an edge for each row."""
-    roles = _roles(table, options)
+    roles = roles_of(table, options)
     nodes, (source, target) = table.ends(roles)
 
     def place(row: int) -> str:
@@ -156,7 +169,8 @@ def table_network(table: Table, options: Options) -> Network:
     return network_of_record(replace(record, weight=weight), arcs, options.directed)
 
 
-def _roles(table: Table, options: Options) -> Roles:
+def roles_of(table: Table, options: Options) -> Roles:
+    """Choose the column for each role."""
     names, direction = table.names, _direction(table)
     layer, target_layer = (
         _column(it, names, options) for it in (options.layer_column, options.target_layer)
@@ -171,8 +185,9 @@ def _roles(table: Table, options: Options) -> Roles:
     layers = {layer, target_layer} - {None}
     source, target = _ends(table, options, {weight, unused_weight, direction, *layers}, layers)
     by_place = not table.has_header or (are_positions(names) and not options.names_ends)
-    if options.weight == AUTOMATIC and by_place and table.defaults.guesses_ends:
-        used = {source, target, direction, *layers}
+    keys = range(len(names) - len(table.declared.keys), len(names))
+    if options.weight == AUTOMATIC and by_place and table.defaults.guesses_ends and weight is None:
+        used = {source, target, direction, *layers, *keys}
         # Columns of text, such as the classes in `t i j class class`, are not the weights.
         if layer is not None:
             used.update(at for at in range(len(names)) if not _holds_numbers(table, at))
@@ -231,27 +246,50 @@ def _likely_ends(
     """The columns that are named as ends, or else all that have no other role."""
     names, guesses = table.names, table.defaults.guesses_ends
     if not table.has_header:
-        return [at for at in range(4) if at not in layers][:2]
+        own = len(names) - len(table.declared.keys)
+        is_open = table.declared.keys and (own < 2 or any(map(names_an_end, names[own:])))
+        return () if is_open else [at for at in range(4) if at not in layers][:2]
     if named := named_ends(names):
         return named
     unfit = ("", "weight", "value") if guesses or len(names) > 2 else ()
-    others = [
+    free = [
         at
         for at, it in enumerate(names)
         if at not in (*used, *table.nested) and bare(it) not in unfit
     ]
+    others = _with_index(table, options, free)
     if options.names_ends:
         return others
-    if (
-        len(others) > 2
-    ):  # As in `protein1 protein2 score`, but not `year1 year2 a1 a2` or `q1 q2 q3`.
-        is_series = bare(names[2]) in [bare(names[0])[:-1] + last for last in "3ck"]
-        is_pair = twins(names) == [(0, 1)] and not is_series
-        return (0, 1) if is_pair or (guesses and are_positions(names)) else others
+    if len(others) > 2:  # The ends may be a pair, as in `gene1 gene2 score`, but not `q1 q2 q3`.
+        order = others if others[0] in table.indexed else range(len(names))
+        first = [names[at] for at in order]
+        is_series = bare(first[2]) in [bare(first[0])[:-1] + last for last in "3ck"]
+        is_pair = twins(first) == [(0, 1)] and not is_series
+        return order[:2] if is_pair or (guesses and are_positions(names)) else others
     is_turned = len(others) == 2 and (
         names_an_end(names[others[0]], 1) or names_an_end(names[others[1]], 0)
     )
     return () if is_turned and not guesses else others
+
+
+def _with_index(table: Table, options: Options, free: list[int]) -> list[int]:
+    """Put any levels of an index first, or leave them out if two other columns can be the ends."""
+    names, levels = table.names, [at for at in table.indexed if at in free]
+    others = [at for at in free if at not in levels]
+    has_end = any(names_an_end(names[at]) for at in levels)
+    if len(others) < 2 or has_end or (len(others) > 2 and len(levels) > 1):
+        return levels + others
+    if len(levels) > 1 and not options.names_ends:
+        choices = {"if the index has the ends": levels, "if the columns have them": others}
+        warn(
+            f"the ends are read from the columns {listed([names[at] for at in others])}, but the "
+            "index has named levels too",
+            advice=[
+                Advice(when, {"source": names[it[0]], "target": names[it[1]]})
+                for when, it in choices.items()
+            ],
+        )
+    return others
 
 
 def _named_weight(
@@ -292,14 +330,24 @@ def _holds_numbers(table: Table, column: int) -> bool:
 
 
 def _direction(table: Table) -> int | None:
-    """Find the column of "Directed" and "Undirected". A column `Type` with other words means
-    something else.
+    """Find the column that says of each row whether it is directed.
+
+    A column `Type` with other words means something else. One with a name that does not tell must
+    have only such words, and must not be one of the first two.
     """
-    for at, name in enumerate(table.names):
+    for at, name in enumerate(table.names[:_MOST_SPARE]):
         is_type = bare(name) == "type" if table.has_header else at > 1
-        if is_type and any(str(cell).lower() in _IS_ARC for cell in table.sample(at)):
+        if not (is_type or bare(name) in _FLAGS or (at > 1 and not names_an_end(name))):
+            continue
+        known = [_is_arc(name, cell) is not None for cell in table.sample(at)]
+        if any(known) and (is_type or all(known)):
             return at
     return None
+
+
+def _is_arc(name: str, cell: Any) -> bool | None:
+    word = str(cell).lower()
+    return _IS_ARC.get(word, TRUTH.get(word) if bare(name) in _FLAGS else None)
 
 
 def _weights(table: Table, roles: Roles, options: Options, place: Place) -> np.ndarray | None:
@@ -341,7 +389,7 @@ def _arcs(table: Table, roles: Roles, options: Options) -> bool | np.ndarray:
     if roles.direction is None:
         return table.declared.directed
     words, rows = numbered_ids(table.values(roles.direction).tolist())
-    known = [_IS_ARC.get(str(word).lower()) for word in words]
+    known = [_is_arc(table.names[roles.direction], word) for word in words]
     arcs = np.array([it is not False for it in known])[rows]
     if not table.defaults.follows_type:
         if any(known) and (options.directed is None or (options.directed and not arcs.all())):
@@ -393,7 +441,11 @@ def _warn_of_second_layer(table: Table, roles: Roles, options: Options) -> None:
     own = table.sample(roles.layer)
     for at, name in enumerate(table.names[:_MOST_SPARE]):
         cells = [] if at in roles else table.sample(at)
-        if len(cells) != len(own) or set(map(str, own)).isdisjoint(map(str, cells)):
+        if (
+            at in roles
+            or len(cells) != len(own)
+            or (own and set(map(str, own)).isdisjoint(map(str, cells)))
+        ):
             continue
         repeats = 2 * sum(map(eq, own, cells)) > len(own) and len(set(map(str, cells))) > 1
         if ("layer" in words_of(name) or repeats) and not np.array_equal(
@@ -430,4 +482,5 @@ def _origin(table: Table, roles: Roles, options: Options, is_weighted: bool) -> 
         unused=tuple(names[at] for at in unused),
         spare_weights=likeliest_first(spare),
         weight_name=weight_name,
+        settled=table.settled(),
     )

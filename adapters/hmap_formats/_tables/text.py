@@ -5,15 +5,15 @@ from dataclasses import replace
 from itertools import islice
 
 from hmap_formats._options import Options, pick_weight
-from hmap_formats._tables.doubts import with_doubts
 from hmap_formats._tables.evidence import could_be_weights, values
-from hmap_formats._tables.grid import Grid, TextGrid, preamble_end
 from hmap_formats._tables.grid_table import GridTable
 from hmap_formats._tables.matrix import matrix_network
-from hmap_formats._tables.matrix_signs import is_surely_matrix
-from hmap_formats._tables.stray_rows import NO_COMMENTS, check_rows, refuse_lookalikes
+from hmap_formats._tables.readings import with_doubts
+from hmap_formats._tables.shapes import is_surely_matrix
+from hmap_formats._tables.stray_rows import check_rows, refuse_lookalikes
 from hmap_formats._tables.table import Declared
 from hmap_formats._text.direction import says_directed
+from hmap_formats._text.grid import NO_COMMENTS, Grid, TextGrid, preamble_end
 from hmap_formats._text.rows import plain_text
 from hmap_plugins import Network
 from hmap_plugins.plugin import InputError, Origin, from_record, record_of, spelled
@@ -28,9 +28,13 @@ _MOST_KEYS, _SAMPLE = 30, 500
 
 
 def read(data: bytes, options: Options) -> Network:
-    text = plain_text(data, options.encoding)
+    return text_network(plain_text(data, options.encoding), options)
+
+
+def text_network(text: str, options: Options, keys: tuple[str, ...] = ()) -> Network:
+    """The network in some text, whose last columns may come from the `keys` of subfolders."""
     if options.format == "matrix" or not _ROW.match(text, preamble_end(text, "#%")):
-        return grid_network(TextGrid(text, options), options)
+        return grid_network(TextGrid(text, options), options, keys)
     if options.layer_column:
         raise ValueError(
             f"{spelled('layer')} and {spelled('time')} take a column, but these rows end in dicts"
@@ -41,28 +45,35 @@ def read(data: bytes, options: Options) -> Network:
     return from_record(replace(record, origin=origin))
 
 
-def grid_network(grid: Grid, options: Options, is_sure: bool = False) -> Network:
+def grid_network(
+    grid: Grid, options: Options, keys: tuple[str, ...] = (), is_sure: bool = False
+) -> Network:
     """The network in rows of edges, or in a matrix. `is_sure` says that the columns are known."""
     if options.format == "matrix":
         return matrix_network(grid, options)
-    above = grid.text or "".join(f"{grid.line(at).strip()}\n" for at in range(min(grid.stop, 50)))
-    comments = above[: preamble_end(above, "#%")]
-    if own := _OWN.search(comments):
-        declared = Declared(own[2] == "1", settles_columns=True, nodes=int(own[1]))
-    elif konect := _KONECT.match(comments):
-        declared = Declared(konect[1] == "asym", konect[1] == "bip", True, third_is_weight=True)
-    else:
-        said = says_directed(above[: preamble_end(above, grid.dialect.comments)])
-        declared = Declared(said or bool(_SNAP.search(comments)), settles_columns=is_sure)
-    table = GridTable(grid, options, declared)
+    declared = declared_in(grid)
+    is_sure |= declared.settles_columns
+    table = GridTable(grid, options, declared._replace(settles_columns=is_sure, keys=keys))
     if is_surely_matrix(table):
         return matrix_network(grid, options)
     refuse_lookalikes(table)
-    network = with_doubts(table, table)
+    network = with_doubts(table, options, table)
     check_rows(table)
-    if not (own or table.has_header or table.top.body):
+    if declared.nodes is None and not (table.has_header or table.top.body or options.part_of):
         raise InputError("expected edges, found only comments and empty rows", [NO_COMMENTS])
     return network
+
+
+def declared_in(grid: Grid) -> Declared:
+    """What the comments above the rows say."""
+    above = grid.text or "".join(f"{grid.line(at).strip()}\n" for at in range(min(grid.stop, 50)))
+    comments = above[: preamble_end(above, "#%")]
+    if own := _OWN.search(comments):
+        return Declared(own[2] == "1", settles_columns=True, nodes=int(own[1]))
+    if konect := _KONECT.match(comments):
+        return Declared(konect[1] == "asym", konect[1] == "bip", True, third_is_weight=True)
+    said = says_directed(above[: preamble_end(above, grid.dialect.comments)])
+    return Declared(said or bool(_SNAP.search(comments)))
 
 
 def _dicts_as_column(text: str, options: Options) -> tuple[str, Options, Origin]:

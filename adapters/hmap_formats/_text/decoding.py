@@ -1,6 +1,5 @@
 """From bytes to text, and the escapes and JSON within text."""
 
-import codecs
 import html.entities
 import json
 import re
@@ -8,58 +7,56 @@ from typing import Any, NoReturn
 
 from hmap_plugins.plugin import spelled, warn
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32"),  # This mark comes first, since it begins with that of UTF-16.
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Windows-1252, with Latin-1 in its five gaps so that every byte has a character.
-_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+# These are the encodings that a file may have without the caller naming it.
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_WESTERN = ("cp1252", "latin-1")
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w+));")
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or the zero bytes of unmarked UTF-16."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > max(4 * min(even, odd), min(len(data), 4096) // 16):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def encoding_of(data: bytes) -> str:
+    """Tell the encoding of some text. ASCII, which they all read alike, loads no library."""
+    if data.isascii() and b"\0" not in data:
+        return "utf-8"
+    import chardet
 
-
-def western(data: bytes) -> str:
-    """Decode as Latin-1 the way Windows extends it."""
-    return codecs.charmap_decode(data, "strict", _WESTERN)[0]
+    known = _UNICODE + _WESTERN
+    found = chardet.detect(data, include_encodings=known, max_bytes=len(data))["encoding"]
+    return found or "utf-8"
 
 
 def decode_text(data: bytes, encoding: str | None = None, advice: str = "") -> str:
-    """Decode bytes as `encoding`.
-
-    Without one, follow a byte-order mark, or try UTF-8, or use Latin-1 with a warning.
+    """Decode bytes, with a warning if they are not Unicode and no `encoding` is given.
 
     Line ends stay as they are. `advice` tells the user how to settle a doubt.
     """
-    known = encoding or marked_encoding(data)
+    used, advice = (
+        encoding or encoding_of(data),
+        advice or f"name its encoding with {spelled('encoding')}",
+    )
+    is_guess = encoding is None and not used.lower().startswith("utf")
     try:
-        text = data.decode(known or "utf-8")
+        text = data.decode(used)
     except LookupError:
-        raise ValueError(f"there is no text encoding {known!r}") from None
+        raise ValueError(f"there is no text encoding {used!r}") from None
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
-        fault = f"line {line}: the text is not valid {known or 'UTF-8'}"
-        advice = advice or f"name its encoding with {spelled('encoding')}"
-        _refuse_binary("" if known else western(data[:4096]))
-        # Latin-1 would garble those parts that are UTF-8, and so split nodes in two.
-        if known or not data.decode("utf-8", "ignore").isascii():
-            raise ValueError(f"{fault}; unless the file is damaged, {advice}") from None
-        warn(f"{fault}, so it is read as Latin-1; or {advice}")
-        text = western(data)
+        _refuse_binary("" if encoding or used != "utf-8" else data[:4096].decode("latin-1"))
+        fault = _invalid(data, used, error.start)
+        raise ValueError(f"{fault}; unless the file is damaged, {advice}") from None
     _refuse_binary(text)
+    if is_guess:
+        valid = data.decode("utf-8", "surrogateescape")
+        odd = re.search("[\udc80-\udcff]|$", valid)
+        fault = _invalid(data, "UTF-8", len(valid[: odd.start() if odd else 0].encode()))
+        # Latin-1 would garble those parts that are UTF-8, and so split nodes in two.
+        if not data.decode("utf-8", "ignore").isascii():
+            raise ValueError(f"{fault}; unless the file is damaged, {advice}")
+        warn(f"{fault}, so it is read as Latin-1; or {advice}")
     return text.removeprefix("\ufeff")
+
+
+def _invalid(data: bytes, encoding: str, offset: int) -> str:
+    line = data[:offset].decode(encoding, "replace").count("\n") + 1
+    return f"line {line}: the text is not valid {encoding}"
 
 
 def _refuse_binary(text: str) -> None:

@@ -4,8 +4,8 @@ import re
 
 _LONGEST_COMMENTS = 1 << 16
 _SETTING = re.compile(r"""(?<![a-z-])(un)?directed["']?(?: *[:=?] *["']?|\s+(?=[a-z]))(\w+)""")
-_TRUTH = dict.fromkeys(("1", "true", "yes", "t", "y"), True)
-_TRUTH |= dict.fromkeys(("0", "false", "no", "f", "n", "none"), False)
+TRUTH = dict.fromkeys(("1", "true", "yes", "t", "y"), True)
+TRUTH |= dict.fromkeys(("0", "false", "no", "f", "n", "none"), False)
 _DENIAL = re.compile(
     r"\b(un-?|non[- ]?|(not|no|never|\w+n't) (\w+ ){0,2})directed|\bsymmetri[sz]"
     r"|\b(ignor|discard|drop|remov)\w* (\w+ ){0,2}direction"
@@ -32,8 +32,8 @@ def says_directed(comments: str) -> bool:
     comments = comments[:_LONGEST_COMMENTS].lower()
     comments = re.sub(r"directed (graph|network)(?= *[:=?] *(false|no|0)\b)", "directed", comments)
     for negated, value in _SETTING.findall(comments):
-        if value in _TRUTH:
-            return _TRUTH[value] != bool(negated)
+        if value in TRUTH:
+            return TRUTH[value] != bool(negated)
     if _DENIAL.search(comments):
         return False
     return any(map(_describes_arcs, re.split(r"[\n.,;:=()\[\]|]| - ", comments)))

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from array import array
 from collections.abc import Callable
 from contextlib import suppress
@@ -61,7 +60,7 @@ def read_links(
     width = first[0] if first and first[0] in widths else widths[0]
     weighted = options.weight is not None
     if layout:
-        bulk = _alike_rows(text, span, ids, width, options.decimal != ",")
+        bulk = _alike_rows(text, span, ids, width, bool(first) and options.decimal != ",")
     else:
         columns = Columns(width, weight=2 if weighted and width == 3 else None)
         known = allowed if isinstance(allowed, range) else range(0)
@@ -87,16 +86,15 @@ def read_links(
     return Links(both, np.append(earlier, later))
 
 
-def _alike_rows(text: str, span: range, ids: int, width: int, points: bool) -> Bulk:
+def _alike_rows(text: str, span: range, ids: int, width: int, may_try: bool) -> Bulk:
     """Read all rows at once if NumPy finds them alike and beyond doubt, and otherwise read none."""
-    layout = [("ids", np.int64, (ids,)), ("weight", np.float64, (width - ids,))]
-    # NumPy only warns of an empty block, and of 1.5 for an integer.
-    with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
-        block = io.StringIO(text[span.start : span.stop] if points else "")
-        table = np.loadtxt(block, np.dtype(layout[: 1 + width - ids]), ndmin=1)
-        weight = table["weight"][:, 0] if width > ids else np.empty(0)
-        if table["ids"].min() >= 0 and ((weight >= 0) & (weight < np.inf)).all():
-            return Bulk(table["ids"].T, weight, span.stop)
+    with suppress(ValueError):
+        if may_try:  # As integers, older versions of NumPy would take 1.5 for 1.
+            table = np.loadtxt(io.StringIO(text[span.start : span.stop]), ndmin=2).T
+            ends, weight = table[:ids], table[ids] if width > ids < len(table) else np.empty(0)
+            is_valid = len(table) == width and ((table >= 0) & (table < np.inf)).all()
+            if is_valid and ends.max() < 2**53 and (ends == np.floor(ends)).all():
+                return Bulk(ends.astype(np.int64), weight, span.stop)
     return Bulk(np.empty((ids, 0), np.int64), np.empty(0), span.start)
 
 

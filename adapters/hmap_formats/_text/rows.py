@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from hmap_formats._bytes import MAX_ROW_LENGTH
@@ -33,6 +34,20 @@ class Columns(NamedTuple):
     weight: int | None = None
 
 
+class JoinedText(str):
+    """The texts of a table's parts, end to end, with each part's name by its offset."""
+
+    names: dict[int, str]
+
+    @classmethod
+    def of(cls, texts: dict[str, str]) -> "JoinedText":
+        joined = cls("".join(texts.values()))
+        joined.names = dict(
+            zip(accumulate(map(len, texts.values()), initial=0), texts, strict=False)
+        )
+        return joined
+
+
 def plain_text(data: bytes, encoding: str | None) -> str:
     """The text with Unix line ends, without DOS's end mark or joined files' byte-order marks."""
     text = decode_text(data, encoding).removesuffix("\x1a")
@@ -43,8 +58,10 @@ def plain_text(data: bytes, encoding: str | None) -> str:
 
 def line_at(text: str, offset: int) -> str:
     """The line of an offset, for a message."""
-    number = text.count("\n", 0, offset) + 1
-    return f"line {number}"
+    names = text.names if isinstance(text, JoinedText) else {0: ""}
+    start = max(it for it in names if it <= offset)
+    number = text.count("\n", start, offset) + 1
+    return f"{names[start]}{names[start] and ': '}line {number}"
 
 
 def line_end(text: str, offset: int) -> int:
@@ -129,9 +146,13 @@ def _uncommented(line: str, dialect: Dialect) -> str:
 
 @cache
 def _field_pattern(delimiter: str) -> re.Pattern[str]:
+    """A quote within quotes is doubled or, as Spark writes it, has a backslash before it."""
     mark = re.escape(delimiter)
-    pad = rf"[^\S\n{mark}]*+"
-    return re.compile(rf'{pad}(?:"((?:[^"]++|"")*+)"{pad}|(?!")([^{mark}\n]*+))({mark}|\n|\Z)')
+    pad, doubled, escaped = rf"[^\S\n{mark}]*+", r'(?:[^"]++|"")*+', r'(?:[^"\\]++|\\.)*+'
+    # After a backslash, a quote does not close the field if the next field would end in a quote.
+    goes_on = rf'(?<=\\"){mark}(?!{pad}")[^"\n]*+"{pad}(?![^{mark}\n])'
+    field = rf'"({doubled})"(?!{goes_on}){pad}|"({escaped})"{pad}|(?!")([^{mark}\n]*+)'
+    return re.compile(rf"{pad}(?:{field})({mark}|\n|\Z)")
 
 
 def _quoted_fields(text: str, start: int, delimiter: str) -> tuple[list[str], int]:
@@ -142,9 +163,14 @@ def _quoted_fields(text: str, start: int, delimiter: str) -> tuple[list[str], in
     """
     match, fields, position = _field_pattern(delimiter).match, [], start
     while field := match(text, position):
-        quoted, word, follows = field.groups()
-        fields.append(word.strip() if quoted is None else quoted.replace('""', '"'))
+        doubled, escaped, word, follows = field.groups()
+        if word is not None:
+            fields.append(word.strip())
+        elif escaped is not None:
+            fields.append(re.sub(r'\\(["\\])', r"\1", escaped))
+        else:
+            fields.append(doubled.replace('""', '"'))
         if follows != delimiter:
-            return fields, field.start(3)
+            return fields, field.start(4)
         position = field.end()
     raise unexpected(text, start, "a closing quote at the end of each quoted field")

@@ -24,18 +24,14 @@ def parse_weights(
     texts: Sequence[str],
     place: Place,
     decimal: str | None,
-    semicolons: bool = False,
     otherwise: Sequence[Advice] = (),
 ) -> np.ndarray:
     """Parse weights, which must be finite and not negative.
 
-    `semicolons` says that a decimal comma is to be expected. `otherwise` is the advice for a text
-    that is not a number.
+    `otherwise` is the advice for a text that is not a number.
     """
-    joined = "".join(texts)
-    if decimal is None and ("," in joined or (semicolons and "." in joined)):
-        decimal = _decimal_mark(texts, place, semicolons)
-    if decimal != "," and "_" not in joined:
+    decimal = decimal or shown_mark(texts, place)
+    if decimal != "," and "_" not in "".join(texts):
         with suppress(ValueError):
             return valid_weights(np.fromiter(map(float, texts), float) + 0.0, place)
     values = [number(text, decimal or ".") for text in texts]
@@ -75,9 +71,14 @@ def is_number(text: str) -> bool:
     return has_digit and any(number(text, mark) is not None for mark in _OTHER)
 
 
-def _decimal_mark(texts: Sequence[str], place: Place, semicolons: bool) -> str:
-    """The mark of the first weight that only one mark can explain."""
-    doubt = None
+def shown_mark(texts: Sequence[str], place: Place, semicolons: bool = False) -> str | None:
+    """If the decimal mark is in doubt, give that of the first weight that only one can explain.
+
+    `semicolons` says that a decimal comma is to be expected.
+    """
+    joined, doubt = "".join(texts), None
+    if not ("," in joined or (semicolons and "." in joined)):
+        return None
     for at, text in enumerate(texts):
         point, comma = number(text, "."), number(text, ",")
         if (point is None) != (comma is None):
@@ -85,7 +86,7 @@ def _decimal_mark(texts: Sequence[str], place: Place, semicolons: bool) -> str:
         if doubt is None and point != comma and ("," in text or "." in text):
             doubt = at
     if doubt is None:
-        return "."
+        return None
     if semicolons and all("," in text for text in texts):
         return ","
     raise InputError(

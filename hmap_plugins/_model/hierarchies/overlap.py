@@ -108,7 +108,7 @@ def merged_states(record: HierarchyRecord) -> HierarchyRecord:
         jumps=None,
         stability=record.stability
         and replace(record.stability, hits=record.stability.hits[:, first]),
-        origin=Origin(path=record.origin.path),
+        origin=Origin(path=record.origin.path, layer_paths=record.origin.layer_paths),
         states=replace(states, node=states.node[first], layers=None, layer=None, windows=None),
         network=None,
     )

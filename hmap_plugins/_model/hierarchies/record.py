@@ -12,8 +12,28 @@ from hmap_core.groups.wanted import Wanted
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import Origin, States
-from hmap_plugins._model.options.advice import spelled
+from hmap_plugins._model.options.advice import Advice, InputError, spelled
 from hmap_plugins._model.options.table import RUN
+
+# These options of reading decide which nodes a network has.
+_MAKE_NODES = (
+    "source",
+    "target",
+    "two_mode",
+    "layer",
+    "target_layer",
+    "time",
+    "window",
+    "time_unit",
+    "origin",
+    "order",
+    "format",
+    "header",
+    "member",
+    "label",
+)
+
+_DEFAULTS = {it.name: it.default for it in RUN}
 
 Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -192,7 +212,20 @@ def node_set(record: HierarchyRecord) -> NodeSet:
 
 def rows_of(network: Network, record: HierarchyRecord) -> np.ndarray:
     """Where each of a network's nodes stands in a hierarchy of just those nodes."""
-    return aligned_exactly(network._node_set(), node_set(record), "hierarchy")
+    try:
+        return aligned_exactly(network._node_set(), node_set(record), "hierarchy")
+    except ValueError as error:
+        # The likely cause is an option that decided which nodes the hierarchy has.
+        recipe = recipe_of(record)
+        lost = {
+            it: recipe[it]
+            for it in _MAKE_NODES
+            if recipe.get(it) not in (None, network._recipe.get(it), _DEFAULTS[it])
+        }
+        if not lost:
+            raise
+        cause = f"the hierarchy's network was read with other options, so {error}"
+        raise InputError(cause, [Advice("to read it in the same way", lost)]) from None
 
 
 def refuse_if_sharded(record: HierarchyRecord, needer: str) -> None:

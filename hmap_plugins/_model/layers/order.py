@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_plugins._model.layers.times import Place, clock_of, whole_readings
+from hmap_plugins._model.layers.times import CYCLES, Place, clock_of, whole_readings
 from hmap_plugins._model.networks.checks import is_missing
 from hmap_plugins._model.networks.ids import first_missing, numbered_ids
 from hmap_plugins._model.networks.lookalikes import warn_of_doubtful_ids
@@ -51,16 +51,27 @@ def are_in_doubtful_order(layers: Sequence[Hashable], position: np.ndarray) -> b
 def _rising(layers: Sequence[Any]) -> list[int] | None:
     """Give the positions of the layers in rising order.
 
-    Text has such an order only if it spells numbers or dates.
+    Text has such an order only if it spells numbers, dates, months, quarters or days of the week.
     """
     texts = [it for it in layers if isinstance(it, str)]
     if len(readings := whole_readings(texts)) != 1:
-        return None
+        return _by_calendar(texts) if len(texts) == len(layers) else None
     seconds = dict(zip(texts, readings[0], strict=True))
     keys = [seconds.get(it, it) for it in layers]
     with suppress(TypeError):
         if not any(map(is_missing, keys)):
             return sorted(range(len(keys)), key=keys.__getitem__)
+    return None
+
+
+def _by_calendar(names: list[str]) -> list[int] | None:
+    """Order names such as Jan and Feb. Those that come round in order, as Dec and Jan do, stay."""
+    for cycle in CYCLES:
+        places = {word[:size]: at for at, word in enumerate(cycle) for size in (3, 4, None)}
+        if all(it.lower() in places for it in names):
+            keys = [places[it.lower()] for it in names]
+            turned = [(it - keys[0]) % len(cycle) for it in keys]
+            return np.argsort(turned if turned == sorted(turned) else keys, kind="stable").tolist()
     return None
 
 

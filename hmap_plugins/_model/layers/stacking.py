@@ -70,6 +70,8 @@ def stacked(layers: Mapping[Hashable, Network]) -> Network:
     directed = any(layer.directed for layer in layers.values())
     parts = [layer._with_direction(directed) for layer in layers.values()]
     nodes, origin, places = _physical_nodes(parts, list(linked.values()))
+    paths = (it for part in parts for it in (part._origin.path, *part._origin.layer_paths))
+    origin = replace(origin, layer_paths=tuple(filter(None, paths)))
     if any(part._recipe.get("label") and part._origin.names for part in parts):
         origin = replace(origin, names=_names(nodes, parts, places))
     if counts := [part._origin.thinned for part in parts if part._origin.thinned]:

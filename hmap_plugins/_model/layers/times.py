@@ -26,6 +26,11 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+CYCLES = (_MONTHS, _DAYS, ("q1", "q2", "q3", "q4"))  # These are names that come round in order.
+_PERIOD = re.compile(
+    r"(\d{4}|[Qq]\d|[A-Za-z]+|\d\d?)(?:[-/ ]|(?=[Qq])|(?<=[Qq]\d))(\d{4}|[Qq]\d|[A-Za-z]+|\d\d?)"
+)
 _MOMENT = re.compile(
     r"(?i)(?:(\w+)[-/. ]+(\w+)[-/., ]+(\d+?)(?:[T, ]+|$))?"
     r"(?:(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AP]M)? ?(?:UTC|GMT|Z)? ?([+-]\d\d(?::?\d\d)?)?)?"
@@ -80,6 +85,7 @@ def in_seconds(time: Any, day_first: bool = True) -> float:
     """A number, a duration or a date as seconds, or else NaN. A date without a zone is in UTC."""
     if isinstance(time, timedelta):
         return time.total_seconds()
+    time = getattr(time, "start_time", time)  # A period of pandas counts from its start.
     if isinstance(time, time_of_day):
         time = datetime.combine(date(1970, 1, 1), time)
     if not isnan(number := _number(time)):
@@ -170,7 +176,15 @@ def _of_dates(times: Sequence[Any], place: Place) -> np.ndarray:
 
 
 def _as_iso(text: str, day_first: bool) -> str:
-    """A date with a year of four digits, a time of day, or both, in ISO's spelling."""
+    """Give in ISO's spelling a date with a year of four digits, a time of day, or both.
+
+    A month or a quarter of some year counts from its first day.
+    """
+    if (period := _PERIOD.fullmatch(text)) and re.search(r"\d{4}", text):
+        first, last = period.groups()
+        year, within = (first, last) if len(first) == 4 and first.isdigit() else (last, first)
+        is_quarter = re.fullmatch("[Qq][1-4]", within)
+        text = f"{year}-{3 * int(within[1]) - 2 if is_quarter else within}-1"
     if not (text and (found := _MOMENT.fullmatch(text))):
         raise ValueError(text)
     *parts, hour, rest, half, offset = found.groups("")

@@ -23,7 +23,7 @@ class Origin:
     Attributes
     ----------
     path : pathlib.Path, optional
-        The file that was read, which is never written over. hmap-plugins sets this field.
+        The file or folder that was read, which is never written over. hmap-plugins sets this field.
     format : str, optional
         The name of its format, as `format=` takes it.
     columns : mapping of str to str
@@ -46,6 +46,11 @@ class Origin:
     thinned : (int, int), optional
         After `strongest` or `min_weight`, how many links were kept and how many there were.
         hmap-plugins sets this field.
+    settled : mapping of str to str
+        The options, such as a delimiter, that the text of a table has settled. With shards, the
+        table's other parts are read with them.
+    layer_paths : tuple of pathlib.Path
+        The files of layers that were each read by themselves. hmap-plugins sets this field.
     document : object, optional
         Whatever the reader keeps for its own writer, such as the file's other properties.
 
@@ -67,6 +72,8 @@ class Origin:
     by_position: bool = False
     thinned: tuple[int, int] | None = None
     document: Any = None
+    settled: Mapping[str, str] = field(default_factory=dict)
+    layer_paths: tuple[Path, ...] = ()
 
     def node_names(self, nodes: Sequence[Hashable]) -> Sequence[str]:
         """Give each node's name for a text file or a picture. Names may repeat.

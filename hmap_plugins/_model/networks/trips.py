@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Set
 from functools import partial
 from itertools import chain
+from numbers import Real
 from typing import Any, NoReturn
 
 import numpy as np
@@ -32,6 +33,12 @@ def states_of_paths(
     elif isinstance(paths, Mapping) and weights is None:
         weights = list(paths.values())
     rows = [_steps(at, path) for at, path in enumerate(as_list(paths))]
+    if rows and all(
+        len(it) == 2 and isinstance(it[0], list | tuple) and isinstance(it[1], Real) for it in rows
+    ):
+        if weights is not None:
+            raise ValueError("the paths are pairs of a path and its count, so leave out weights=")
+        rows, weights = map(list, zip(*rows, strict=True))
     name = "path {}".format
     weight = (
         np.ones(len(rows)) if weights is None else checked_weights(weights, len(rows), "path", name)

@@ -1,7 +1,7 @@
 """Reading a table in parts on the workers, each part as any table is read."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from hmap_plugins._model.options.advice import Advice, InputError, spelled
 from hmap_plugins._model.options.option import checked
 from hmap_plugins._model.options.spelling import are_flags_first, spelling
 from hmap_plugins._model.options.table import INPUT
+from hmap_plugins._model.paths import input_path
 from hmap_plugins._run.on_dask.part_ids import Census, census_of, merged, positions
 from hmap_plugins._run.on_dask.steps import DaskCluster
 
@@ -40,7 +41,7 @@ class ReadTable(NamedTuple):
 
 
 class _About(NamedTuple):
-    """A part without its nodes and edges."""
+    """A part without its nodes and edges, or with the `error` that it could not be read."""
 
     name: str
     network: Network
@@ -48,6 +49,7 @@ class _About(NamedTuple):
     largest_weight: float
     are_numbers: bool
     warnings: list[Warning]
+    error: ValueError | None = None
 
 
 class _Part(NamedTuple):
@@ -58,7 +60,7 @@ class _Part(NamedTuple):
 
 def parts_of(table: Any) -> list[Any]:
     """The paths of a table's files, or Dask's delayed partitions of a frame."""
-    given = Path(table).absolute() if isinstance(table, str | os.PathLike) else table
+    given = input_path(table).absolute() if isinstance(table, str | os.PathLike) else table
     if (parts := manager().hook.hmap_table_parts(table=given)) is None:
         raise TypeError(
             f"{spelled('shards')} is for a Dask frame or a folder of parts, but this is a "
@@ -71,38 +73,64 @@ def read_parts(
     cluster: DaskCluster, table: Any, parts: list[Any], options: Mapping[str, Any]
 ) -> ReadTable:
     """Read all the parts. The first one with rows settles the columns, and the rest must agree."""
-    folder = Path(table).absolute() if isinstance(table, str | os.PathLike) else None
+    folder = input_path(table).absolute() if isinstance(table, str | os.PathLike) else None
     names = [str(it) if folder else f"partition {at}" for at, it in enumerate(parts)]
 
-    def begin(chosen: slice, asked: Mapping[str, Any]) -> tuple[list[Held], list[Held]]:
+    def read(chosen: slice, asked: Mapping[str, Any]) -> tuple[list[Held], list[_About]]:
         sources = parts[chosen] if folder else cluster.computed(parts[chosen])
         step = partial(
             _read, {**checked(INPUT, asked), "part_of": folder or "frame"}, are_flags_first()
         )
         held = cluster.each(step, sources, names[chosen])
-        return held, cluster.each(_about, held)
+        return held, cluster.fetched(cluster.each(_about, held))
 
-    for at in range(len(parts)):
-        (first,) = cluster.fetched(begin(slice(at, at + 1), options)[1])
-        if first.rows:
-            break
-    else:
+    leading, first = _first_with_rows(read, len(parts), options)
+    if first is None:
+        _pass_on_warnings(leading)
         raise ValueError(f"{table if folder else 'the frame'}: expected edges, but no part has any")
-    held, about = begin(slice(at, None), {**options, **_settled_by(first.network, options)})
-    total = folded(cluster, cluster.each(_census, held), merged)
-    about = cluster.fetched(about)
+    rest, asked = slice(len(leading), None), {**options, **_settled_by(first.network, options)}
+    held, about = read(rest, asked)
+    # Any part may be the first to show the decimal mark, which then holds for them all.
+    mark = next(filter(None, (it.network._origin.settled.get("decimal") for it in about)), None)
+    if mark and not asked["decimal"] and (mark == "," or any(it.error for it in about)):
+        held, about = read(rest, asked | {"decimal": mark})
+    _raise_any(about)
+    _pass_on_warnings([*leading, first, *about])
     held = [part for part, it in zip(held, about, strict=True) if it.rows]
-    read = [_alike(first, it) for it in about if it.rows]
-    _pass_on_warnings([first, *read])
+    about = [_alike(first, it) for it in about if it.rows]
+    total = folded(cluster, cluster.each(_census, held), merged)
     (census,) = cluster.fetched([total])
     check_size(len(census.degree))
     spans = even_spans(census.degree, options["shards"])
     cluster.room.check_shards(census.degree, spans, lambda at: census.nodes()[at])
     numbered = cluster.each(_numbered, held, [total] * len(held))
-    largest, origin = max(it.largest_weight for it in read), first.network._origin
+    largest, origin = max(it.largest_weight for it in about), first.network._origin
     edges = PartedEdges(cluster, numbered, spans, first.network.directed, largest)
     network = replace(first.network, _origin=replace(origin, path=folder))
-    return ReadTable(network, sum(it.rows for it in read), census, edges)
+    return ReadTable(network, sum(it.rows for it in about), census, edges)
+
+
+def _first_with_rows(
+    read: Callable[[slice, Mapping[str, Any]], tuple[Any, list[_About]]],
+    count: int,
+    options: Mapping[str, Any],
+) -> tuple[list[_About], _About | None]:
+    """Read the parts in turn. Returns those without rows that come first, and the next one."""
+    empty: list[_About] = []
+    for at in range(count):
+        (part,) = read(slice(at, at + 1), options)[1]
+        if any("decimal" in it.options for it in getattr(part.error, "advice", ())):
+            (part,) = read(slice(at, at + 1), {**options, "decimal": "."})[1]  # Others may tell.
+        _raise_any([part])
+        if part.rows:
+            return empty, part
+        empty.append(part)
+    return empty, None
+
+
+def _raise_any(parts: list[_About]) -> None:
+    if errors := [it.error for it in parts if it.error]:
+        raise errors[0]
 
 
 def _pass_on_warnings(parts: list[_About]) -> None:
@@ -118,13 +146,18 @@ def _pass_on_warnings(parts: list[_About]) -> None:
 
 def _settled_by(first: Network, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that read any part as the first was read."""
-    columns, weight = first._origin.columns, first._origin.weight_name
+    columns, weight = first._origin.columns, _weight_column(first)
     settled = {"source": columns["source"], "target": columns["target"], "weight": weight}
-    if columns["source"].isdigit() and weight is not None:
-        settled["weight"] = weight.removeprefix("column ")
+    if delimiter := first._origin.settled.get("delimiter"):
+        settled["delimiter"] = delimiter
     if first._origin.path and "direction" in columns:  # Each row gives its own direction.
         return settled | {"directed": options["directed"] and None}
     return settled | {"directed": first.directed or options["directed"]}
+
+
+def _weight_column(part: Network) -> str | None:
+    name, is_numbered = part._origin.weight_name, part._origin.columns["source"].isdigit()
+    return name.removeprefix("column ") if name and is_numbered else name
 
 
 def _check_plain(network: Network) -> None:
@@ -143,7 +176,7 @@ def _check_plain(network: Network) -> None:
 def _alike(first: _About, part: _About) -> _About:
     """Give the part back, unless it was read in another way than the first part."""
     ours, theirs = (
-        {*it._origin.columns.values(), *it._origin.unused} - {first.network._origin.weight_name}
+        {*it._origin.columns.values(), *it._origin.unused, *filter(None, [_weight_column(it)])}
         for it in (part.network, first.network)
     )
     if ours != theirs:
@@ -169,7 +202,12 @@ def _alike(first: _About, part: _About) -> _About:
 
 def _read(options: Mapping[str, Any], flags_first: bool, source: Any, name: str) -> _Part:
     with reporting(False), spelling(flags_first):
-        return _part(options, source, name)
+        try:
+            return _part(options, source, name)
+        except ValueError as error:
+            empty = Network.from_edges([], [])
+            about = _About(name, empty, 0, 0.0, True, [], error)
+            return _Part(about, census_of((), empty._source), (empty._source, empty._source, None))
 
 
 def _part(options: Mapping[str, Any], source: Any, name: str) -> _Part:

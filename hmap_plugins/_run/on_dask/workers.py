@@ -2,11 +2,12 @@
 
 import pickle
 import time
-import warnings
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from typing import Any
+
+from dask import config
 
 from hmap_core.runtime.jit import DIGEST
 from hmap_plugins._model import upward
@@ -31,8 +32,7 @@ def shared(client: Any, pickled: Any, **options: Any) -> Any:
     Scattered data would die with its worker, but the scheduler can run a task again. As it is sent
     only bytes and built-in functions, it does not need this package.
     """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
+    with config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
         return client.submit(pickle.loads, pickled, pure=False, **options)
 
 

@@ -196,7 +196,7 @@ OTHERS = [
     ("a.txt", "1 2 2\n2 3\n3 1 2\n", [(3, 5)]),
     ("a.txt", "5 -> 6\n6 -> 7\n", [(2, 2)]),
     ("a.csv", ",a,b,c\na,0,2,1\nb,0,0,0\n", [(2, 3), (2, 3)]),
-    ("a.adj", "0 2 0\n2 0 3\n0 3 0\n", [(2, 5), (3, 3)]),
+    ("a.adj", "0 2 0\n2 0 3\n0 3 0\n", [(4, 4), (2, 5), (3, 3)]),
     ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n1 2\n2 3\n", [(2, 2)]),
     ("a.mtx", "%%MatrixMarket matrix coordinate complex general\n2 2 1\n1 2 1 1\n", [(1, 1)]),
     ("a.paths", "a,b,c\n%41,b,c\nb,%41,c\n", [(3, 3), (2, 2)]),

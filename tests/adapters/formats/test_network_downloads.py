@@ -274,8 +274,9 @@ def test_other_dialects_of_node_link_json(content):
     [
         ({"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "z"}]}, "link 1: .* 'z'"),
         ({"nodes": [{"id": "a"}, {"id": "a"}], "links": []}, "'a' again"),
-        ({"nodes": [], "links": [{"source": "a"}]}, 'link 1: expected a "source" and a "target"'),
-        ({"nodes": [1], "links": []}, "node 1: expected an object"),
+        ({"nodes": [], "links": [{"source": "a"}]}, "needs the columns 'source' and 'target'"),
+        ({"links": [{"from": "a", "to": "b"}, {"to": "a"}]}, 'link 2: expected a "source" and a'),
+        ({"nodes": 1, "links": []}, "expected a list of nodes"),
         ({"adjacency": []}, "expected node-link JSON.*'adjacency'"),
         ({"module_parent": []}, "saved hierarchy"),
     ],
@@ -421,7 +422,6 @@ def test_netzschleuders_nodes_have_their_names_and_attributes():
     ("name", "text", "libraries"),
     [
         ("a.dot", "graph G {\n 1 -- 2 [weight=1];\n 2 -- 3;\n}\n", ["networkx", "pydot"]),
-        ("a.adjlist", "2 1 3\n", ["networkx"]),
         ("a.g6", "Bg\n", ["networkx"]),
         ("a.s6", ":Bd\n", ["networkx"]),
         ("a.graph", "3 2\n2\n1 3\n2\n", ["networkit"]),

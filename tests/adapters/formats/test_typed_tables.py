@@ -98,8 +98,8 @@ def test_a_folder_of_parts_is_one_table_with_the_columns_of_its_subfolders(tmp_p
     assert arcs(hmap.read("edges", layer="day")) == pytest.approx(
         arcs(hmap.read("edges.csv", layer="day"))
     )
-    (tmp_path / "edges" / "notes.txt").write_text("a b\n")
-    with pytest.raises(ValueError, match=r"notes\.txt: this is not a Parquet file"):
+    (tmp_path / "edges" / "day=2" / "zz.txt").write_text("a b\n")
+    with pytest.raises(ValueError, match=r"zz\.txt: this is edgelist, but .* is parquet"):
         hmap.read("edges")
 
 

@@ -1,13 +1,20 @@
-"""How much room a workbook will take, found before calamine allocates it and could abort."""
+"""How much room a workbook or a Parquet file will take, found before a library allocates it."""
 
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
 
 from hmap_formats._bytes import FREE_EXPANSION, check_expansion, zip_members
 from hmap_plugins.plugin import check_size
 
+_LEAST_BYTES_PER_CELL = 2
+_SHORT_TEXT, _FEW_TEXTS = 64, 1024
 _BYTES_PER_CELL = 40  # calamine makes room for every cell up to the last that has a value.
 _FILLED = rb"[^>]*+(?<!/)>\s*+<(?!/)"  # The rest of a tag that is not empty.
 # A row gives its own number, which is needed where its cells do not say where they are.
@@ -102,3 +109,54 @@ def _repeated(tag: re.Pattern[bytes], markup: bytes) -> Iterator[tuple[int, byte
 def column_number(letters: bytes) -> int:
     """Give a column's number, which is 1 for A and 27 for AA."""
     return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def check_parquet(file: Any, reopen: Callable[..., Any]) -> None:
+    """Refuse a Parquet file that would expand too far.
+
+    A few bytes may stand for many rows, and a short code for a long text in each of them.
+    """
+    groups = list(map(file.metadata.row_group, range(file.num_row_groups)))
+    chunks = [[it.column(at) for at in range(it.num_columns)] for it in groups]
+    widths = [max(it.length, _LEAST_BYTES_PER_CELL) for it in file.schema]
+    size = sum(
+        max(chunk.total_uncompressed_size, chunk.num_values * width)
+        for row in chunks
+        for chunk, width in zip(row, widths, strict=True)
+    )
+    remedy = "if that is right, read it with pandas or polars, and pass the frame"
+    check_expansion(size, remedy)
+    for group, row in enumerate(chunks):
+        for chunk in (it for it in row if it.physical_type == "BYTE_ARRAY"):
+            for more in _text_sizes(file, reopen, group, chunk):
+                check_expansion(size := size + more, remedy)
+
+
+def _text_sizes(file: Any, reopen: Callable[..., Any], group: int, chunk: Any) -> Iterator[int]:
+    """The bytes that a column's texts will take, batch by batch, unless they are stored in full."""
+    path = chunk.path_in_schema
+    if "DELTA_BYTE_ARRAY" in chunk.encodings:  # Each text may repeat most of the one before.
+        yield from (it.nbytes for it in file.iter_batches(_FEW_TEXTS, [group], [path]))
+    elif chunk.has_dictionary_page:
+        batches = partial(
+            reopen(read_dictionary=[path]).iter_batches, row_groups=[group], columns=[path]
+        )
+        longest = max(
+            (it.max(initial=0) for it, _ in map(_lengths, islice(batches(1), 1))), default=0
+        )
+        if 0 < longest <= _SHORT_TEXT:
+            yield int(longest) * chunk.num_values
+        else:
+            yield from (int(lengths[codes].sum()) for lengths, codes in map(_lengths, batches()))
+
+
+def _lengths(batch: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The lengths of the texts in the dictionary of a batch's one column, and its codes."""
+    from pyarrow import compute, types
+
+    cells = batch.column(0)
+    while types.is_nested(cells.type):
+        cells = cells.field(0) if types.is_struct(cells.type) else cells.values
+    if not types.is_dictionary(cells.type):
+        cells = getattr(cells, "storage", cells).cast("large_binary").dictionary_encode()
+    return compute.binary_length(cells.dictionary).to_numpy(), cells.indices.drop_null().to_numpy()

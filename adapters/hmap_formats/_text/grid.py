@@ -10,8 +10,10 @@ import numpy as np
 from hmap_formats._messages import listed
 from hmap_formats._options import BLANKS, Options
 from hmap_formats._text.rows import Dialect, Remedy, Row, line_at, line_end, rows, unexpected_at
-from hmap_formats._text.weights import Place, parse_weights, valid_weights
-from hmap_plugins.plugin import Advice, InputError
+from hmap_formats._text.weights import Place, parse_weights, shown_mark, valid_weights
+from hmap_plugins.plugin import Advice, InputError, warn
+
+NO_COMMENTS = Advice("if names begin with '#' or '%'", {"comments": ""})
 
 _SAMPLE = 1 << 16
 # Per delimiter, in order of preference, what shows that a line is split by it.
@@ -34,6 +36,7 @@ class Grid(ABC):
     start: int
     stop: int
     text = ""
+    decimal: str | None = None
 
     @abstractmethod
     def rows(
@@ -54,8 +57,9 @@ class Grid(ABC):
         return unexpected_at(self.place(offset), self.line(offset), expected, advice)
 
     def weights(self, cells: Sequence[str], place: Place, decimal: str | None) -> np.ndarray:
-        """Some cells as checked weights."""
-        return parse_weights(cells, place, decimal, semicolons=self.dialect.delimiter == ";")
+        """Some cells as checked weights. The grid keeps any `decimal` mark that they show."""
+        self.decimal = decimal or shown_mark(cells, place, self.dialect.delimiter == ";")
+        return parse_weights(cells, place, self.decimal or ".")
 
 
 class TextGrid(Grid):
@@ -149,7 +153,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, str | bool | None):
         return "" if value is None else str(value).replace("\n", " ").replace("\r", "").strip()
     # A sheet holds every number as a real one.
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) <= 2**53
     cell = Cell(int(value) if is_whole else value)
     cell.value = int(value) if is_whole else value
     return cell
@@ -170,10 +174,15 @@ def _sample(text: str, comments: str) -> list[str]:
     kept = "\n".join(line for line in head if line.strip()[:1] not in comments)
     lines = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*+"', "q", kept).split("\n")
     lines = [line.strip() for line in lines if line.strip(" \t,;|")][:200]
-    return lines[len(lines) // 2 :]
+    return lines
 
 
 def _delimiter(lines: list[str]) -> str:
+    """Go by the lower half of the lines, unless those above are rows between blanks."""
+    lines = [line for line in lines if re.search(r"[\s,;|]", line)]  # A lone word tells nothing.
+    upper, lines = lines[: len(lines) // 2], lines[len(lines) // 2 :]
+    if len(upper) > 1 and _are_rows_of_words(upper, lines):
+        return BLANKS
     telling = [line for line in lines if not _BLANKS_ALONE.fullmatch(line)]
     split = {mark: list(filter(shows.search, telling)) for mark, shows in _SPLITS.items()}
     best = max(split, key=lambda mark: len(split[mark]))
@@ -186,9 +195,30 @@ def _delimiter(lines: list[str]) -> str:
     return best
 
 
+def _are_rows_of_words(upper: list[str], lower: list[str]) -> bool:
+    """Whether all lines have the same number of words, and the upper ones have no other delimiter.
+
+    Titles would not have that shape, so any marks in the lower lines belong to names.
+    """
+    words = {len(line.split()) for line in (*upper, *lower)}
+    is_marked = any(shows.search(line) for line in upper[:2] for shows in _SPLITS.values())
+    return len(words) == 1 and min(words) > 1 and not is_marked
+
+
 def _commas_split(line: str) -> bool:
     """Whether a line has a comma that is neither in a number nor in a name like "Doe, Jane"."""
     return any(
         re.search(r",(?! )", field) and not re.fullmatch(r"[\d\s.,eE+-]+", field)
         for field in line.split(";")
     )
+
+
+def doubt_comment(grid: Grid, offset: int, names: Iterable[str]) -> None:
+    """Warn of a comment that is laid out like a row.
+
+    It is an error if some name begins with the same character.
+    """
+    if any(name[0] == grid.line(offset).lstrip()[0] for name in names if name):
+        advice = [NO_COMMENTS, Advice("if it is a comment", {"comments": "#%"})]
+        raise grid.unexpected(offset, "a comment unlike the other rows", advice)
+    warn(f"{grid.place(offset)} is skipped as a comment", advice=[NO_COMMENTS])

@@ -8,8 +8,7 @@ import numpy as np
 
 from hmap_formats._edges.node_ids import INTEGER
 from hmap_formats._options import AUTOMATIC, BLANKS, Options
-from hmap_formats._tables.grid import TextGrid
-from hmap_formats._tables.stray_rows import NO_COMMENTS, doubt_comment
+from hmap_formats._text.grid import NO_COMMENTS, TextGrid, doubt_comment
 from hmap_formats._text.rows import plain_text
 from hmap_formats._text.weights import is_number, parse_weights
 from hmap_plugins import Network

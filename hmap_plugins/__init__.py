@@ -14,14 +14,15 @@ from typing import TYPE_CHECKING, Any
 from hmap_plugins._model import upward as _upward
 
 if TYPE_CHECKING:
-    from hmap_plugins._hooks.attach import attach
-    from hmap_plugins._hooks.read import load, read
-    from hmap_plugins._hooks.specs import hookimpl
+    from hmap_plugins._inputs.networks import read
+    from hmap_plugins._inputs.partitions import load
     from hmap_plugins._model.hierarchies.hierarchy import Hierarchy, Link
     from hmap_plugins._model.hierarchies.modules import Module
     from hmap_plugins._model.hierarchies.summary import Summary
     from hmap_plugins._model.networks.network import Network
-    from hmap_plugins._model.notices import HmapWarning
+    from hmap_plugins._options.messages import HmapWarning
+    from hmap_plugins._outputs import attach
+    from hmap_plugins._plugins.specs import hookimpl
     from hmap_plugins._run.compare import Comparison, compare, nmi
     from hmap_plugins._run.evaluate import codelength, evaluate
     from hmap_plugins._run.generate import generate, mu2_bounds
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from hmap_plugins._run.stability import stability
     from hmap_plugins._run.update import update
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "Hierarchy",
@@ -60,23 +61,23 @@ __all__ = [
 _HOMES = {
     "Comparison": "_run.compare",
     "Hierarchy": "_model.hierarchies.hierarchy",
-    "HmapWarning": "_model.notices",
+    "HmapWarning": "_options.messages",
     "Interrupted": "_run.partition",
     "Link": "_model.hierarchies.hierarchy",
     "Module": "_model.hierarchies.modules",
     "Network": "_model.networks.network",
     "Summary": "_model.hierarchies.summary",
-    "attach": "_hooks.attach",
+    "attach": "_outputs",
     "codelength": "_run.evaluate",
     "compare": "_run.compare",
     "evaluate": "_run.evaluate",
     "generate": "_run.generate",
-    "hookimpl": "_hooks.specs",
-    "load": "_hooks.read",
+    "hookimpl": "_plugins.specs",
+    "load": "_inputs.partitions",
     "mu2_bounds": "_run.generate",
     "nmi": "_run.compare",
     "partition": "_run.partition",
-    "read": "_hooks.read",
+    "read": "_inputs.networks",
     "significance": "_run.significance",
     "stability": "_run.stability",
     "update": "_run.update",

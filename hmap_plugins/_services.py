@@ -1,9 +1,9 @@
 """What the model's methods ask of the layers above them, through `_model/upward.py`."""
 
-from hmap_plugins._hooks.convert import layered_network
-from hmap_plugins._hooks.other_tables import paths_in_frame
-from hmap_plugins._hooks.write import notebook_table, plot, write
+from hmap_plugins._inputs.networks import layered_network
+from hmap_plugins._inputs.other_tables import paths_in_frame
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
+from hmap_plugins._outputs import notebook_table, plot, write
 
 __all__ = [
     "layered_network",

@@ -4,28 +4,20 @@ Importing it loads NumPy, but neither numba nor any graph library. docs/plugins.
 """
 
 from hmap_core.graph.tree import Tree
-from hmap_plugins._hooks.progress import report_reading
-from hmap_plugins._model.exchange import (
-    NetworkRecord,
-    from_record,
-    in_two_modes,
-    node_columns,
-    node_table,
-    record_of,
-)
+from hmap_plugins._inputs.matrices import matrix_network
 from hmap_plugins._model.hierarchies.columns import column_type
-from hmap_plugins._model.hierarchies.overlap import merged_states
+from hmap_plugins._model.hierarchies.physical_nodes import merged_states
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability
-from hmap_plugins._model.hierarchies.scales import labelling, linkage, regrouped
-from hmap_plugins._model.layers.stacking import matrix_network
-from hmap_plugins._model.libraries import is_instance, require
 from hmap_plugins._model.networks.checks import check_size, checked_weights, is_weight_name
 from hmap_plugins._model.networks.entries import is_symmetric, matrix_entries
 from hmap_plugins._model.networks.ids import numbered_ids
 from hmap_plugins._model.networks.nodes import Origin, States
-from hmap_plugins._model.notices import blaming, warn
-from hmap_plugins._model.options.advice import Advice, InputError, spelled
-from hmap_plugins._model.options.keywords import SearchOptions
+from hmap_plugins._options.keywords import SearchOptions
+from hmap_plugins._options.messages import Advice, InputError, blaming, spelled, warn
+from hmap_plugins._plugins.exchange import NetworkRecord, from_record, in_two_modes, record_of
+from hmap_plugins._plugins.labels import labelling, linkage, node_columns, node_table, regrouped
+from hmap_plugins._system.libraries import is_instance, require
+from hmap_plugins._system.progress import report_reading
 
 __all__ = [
     "Advice",

@@ -1,16 +1,22 @@
 """Small networks and a slow scorer that tests share."""
 
+import importlib
 import itertools
 import math
+import sys
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 import hmap_plugins as hmap
-from hmap_plugins._model.options.option import checked
-from hmap_plugins._model.options.table import FLOW
+from hmap_plugins._options.option import checked
+from hmap_plugins._options.table import FLOW
 from hmap_plugins.plugin import from_record, record_of
+
+zstd = importlib.import_module(
+    "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+)
 
 
 def figure_one_edges():
@@ -107,7 +113,7 @@ def weights_by_ends(network):
 
 def flows_of(network, **options):
     """What the core's search and scorer take."""
-    from hmap_plugins._run.models import flow_network, model_of
+    from hmap_plugins._run.network_model import flow_network, model_of
 
     return flow_network(network, model_of(network, network, checked(FLOW, options)))
 

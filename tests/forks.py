@@ -16,7 +16,7 @@ PRELOADED = [
     "hmap_formats._tables.parquet",
     "hmap_formats._tables.text",
     "hmap_plugins._cli",
-    "hmap_plugins._run.on_dask.sharded",
+    "hmap_plugins._run.sharded",
     "hmap_plugins._run.partition",
     "pyarrow.parquet",
 ]

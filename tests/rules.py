@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csgraph
 
 import hmap_plugins as hmap
-from hmap_plugins._model.options.table import FLOW
+from hmap_plugins._options.table import FLOW
 
 
 def members(paths):

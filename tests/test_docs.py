@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from hmap_plugins._cli.parser import build_parser
-from hmap_plugins._hooks import specs
-from hmap_plugins._model.options.table import RUN
+from hmap_plugins._options.table import RUN
+from hmap_plugins._plugins import specs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -17,7 +17,7 @@ from hmap_plugins.plugin import (
 )
 
 
-class _Options(SearchOptions, total=False):
+class _ToolOptions(SearchOptions, total=False):
     weight: Any
 
 
@@ -36,7 +36,7 @@ def map_hierarchy(
     obsp: str | Sequence[str] | None = None,
     random_state: Any = 0,
     copy: bool = False,
-    **options: Unpack[_Options],
+    **options: Unpack[_ToolOptions],
 ) -> Any:
     """Cluster the cells into nested modules, in place of `scanpy.tl.leiden`.
 
@@ -98,7 +98,7 @@ def map_hierarchy(
     if not (use_weights or isinstance(weight, str | None)):
         raise ValueError("give use_weights=False or weight, not both")
     weight = options["weight"] = weight if use_weights else None
-    part = _Part(adata, restrict_to)
+    part = _CellSubset(adata, restrict_to)
     key, matrices = _matrices(adata, adjacency, neighbors_key, obsp)
     graphs = {name: CellGraph(adata, it, part.cells) for name, it in matrices.items()}
     first, *others = graphs.values()
@@ -159,7 +159,7 @@ def _of_cells(h: hmap.Hierarchy, layer: hmap.Network) -> hmap.Hierarchy:
     )
 
 
-class _Part:
+class _CellSubset:
     """The positions of the `cells` that `restrict_to` picks; None for all of them."""
 
     def __init__(self, adata: Any, restrict_to: Any) -> None:

@@ -15,7 +15,7 @@ from contextvars import ContextVar
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
@@ -26,7 +26,8 @@ MAX_EXPANSION = 500
 FREE_EXPANSION = 128 << 20  # Up to this many bytes, any ratio of compression is believed.
 MAX_UNLISTED_NODES = 10_000_000
 MAX_ROW_LENGTH = 1 << 20
-_MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": "zstandard"}
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+_MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": _ZSTD}
 _MAGIC = {
     ".gz": rb"\x1f\x8b",
     ".bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
@@ -103,10 +104,7 @@ def compressing(path: Path, stream: BinaryIO) -> Iterator[BinaryIO]:
         return
     module = import_module(_MODULES[suffix])
     if suffix == ".zst":
-        compressor = module.ZstdCompressor(write_checksum=True)
-        # zstandard's writer lacks part of a file's methods, such as `writelines`.
-        raw = compressor.stream_writer(stream, closefd=False, write_return_read=True)
-        packer: Any = io.BufferedWriter(raw)
+        packer = module.open(stream, "wb", options={module.CompressionParameter.checksum_flag: 1})
     elif suffix == ".gz":  # Without a name and a time, equal content gives equal files.
         packer = module.GzipFile("", "wb", 6, stream, mtime=0)
     else:
@@ -120,38 +118,15 @@ def _decompressed(data: bytes, suffix: str) -> bytes:
     own_error = getattr(module, "ZstdError", None) or getattr(module, "LZMAError", zlib.error)
     content = io.BytesIO()
     try:
-        for piece in (_zstd_pieces if suffix == ".zst" else _pieces)(module, data):
-            content.write(piece)
-            check_expansion(content.tell())
+        with module.open(packed := io.BytesIO(data)) as stream:
+            while content.write(stream.read(1 << 20)):
+                report_reading(packed.tell(), len(data))
+                check_expansion(content.tell())
     except EOFError:
         raise ValueError(f"the {suffix} data ends early: the file is truncated") from None
     except (OSError, own_error) as error:
         raise ValueError(f"the {suffix} data is damaged: {error}") from None
     return content.getvalue()
-
-
-def _pieces(module: Any, data: bytes) -> Iterator[bytes]:
-    with module.open(packed := io.BytesIO(data)) as stream:
-        while piece := stream.read(1 << 20):
-            report_reading(packed.tell(), len(data))
-            yield piece
-
-
-def _zstd_pieces(module: Any, data: bytes) -> Iterator[bytes]:
-    """Decompress Zstandard data piece by piece.
-
-    The library's own stream reader would take a truncated frame for a whole one.
-    """
-    unpacker, position = module.ZstdDecompressor(), 0
-    while position < len(data):
-        frame = unpacker.decompressobj()
-        while not frame.eof:
-            # The piece is small, since it may grow 32,768 times.
-            packed = data[position : position + 1024]
-            if not packed:
-                raise EOFError
-            yield frame.decompress(packed)
-            position += len(packed) - len(frame.unused_data)
 
 
 def zip_members(data: bytes) -> Members:

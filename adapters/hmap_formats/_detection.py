@@ -4,18 +4,17 @@ The caller's word counts first, then the file's first bytes, and then its extens
 """
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 
 from hmap_formats._bytes import format_suffix, zip_members
-from hmap_formats._catalogue import NETWORK_NAMES, NETWORKS
-from hmap_formats._conversions import is_convertible, refuse_with_advice
+from hmap_formats._catalogue import NETWORK_NAMES, NETWORKS, is_convertible, refuse_with_advice
+from hmap_formats._edges import as_read
 from hmap_formats._messages import shown
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_formats._text.decoding import encoding_of
 from hmap_plugins import Network
-from hmap_plugins.plugin import Advice, InputError, from_record, record_of
+from hmap_plugins.plugin import Advice, InputError
 
 ZIP = b"PK\x03\x04"
 # Some of these would pass for an edge list, and give a wrong network.
@@ -48,7 +47,7 @@ _CONVERTED = {
 }
 
 
-def is_foreign(path: Path, options: Options) -> bool:
+def is_foreign(path: Path, options: FileOptions) -> bool:
     """Whether the file is in a format that this plugin does not read."""
     if options.format is None:
         return bool(_NO_NETWORK.fullmatch(format_suffix(path)))
@@ -69,70 +68,21 @@ def container_of(data: bytes) -> str | None:
     return "sheet" if is_sheet else "zip"
 
 
-def read_content(path: Path, data: bytes, options: Options) -> Network:
+def read_content(path: Path, data: bytes, options: FileOptions) -> Network:
     """Read the network in a file's unpacked bytes, which must not be an archive."""
     if not data:
         raise ValueError("the file is empty")
     name = format_of(path, data, options)
-    options.check_fit(name)
-    network = _reader(name)(data, options._replace(format=name) if name == "matrix" else options)
+    ignored = options.unsuited(name)
+    suited = options._replace(**ignored)
+    read = resolve_name(f"hmap_formats.{NETWORKS[name].reader}")
+    network = read(data, suited._replace(format=name) if name == "matrix" else suited)
     if network is None:  # The reader has found nothing but rows.
         return read_content(path, data, options._replace(format="edgelist"))
-    return with_format(network, name)
+    return as_read(network, name, ignored)
 
 
-def with_format(network: Network, name: str) -> Network:
-    """The network, whose origin names its format unless the reader has named another."""
-    record = record_of(network)
-    origin = replace(record.origin, format=record.origin.format or name)
-    return from_record(replace(record, origin=origin))
-
-
-def _reader(name: str) -> Callable[[bytes, Options], Network | None]:
-    read: Callable[[bytes, Options], Network | None]
-    match name:
-        case "edgelist" | "matrix":
-            from hmap_formats._tables.text import read
-        case "sheet":
-            from hmap_formats._tables.sheets import read
-        case "parquet":
-            from hmap_formats._tables.parquet import read
-        case "adjlist":
-            from hmap_formats._lists.adjacency import read
-        case "sif":
-            from hmap_formats._lists.sif import read
-        case "paths":
-            from hmap_formats._lists.paths import read
-        case "pajek":
-            from hmap_formats._pajek.reader import read
-        case "gt":
-            from hmap_formats._documents.gt import read
-        case "graphml":
-            from hmap_formats._documents.graphml_reader import read
-        case "gml":
-            from hmap_formats._documents.gml import read
-        case "gexf":
-            from hmap_formats._documents.gexf import read
-        case "json":
-            from hmap_formats._documents.node_link import read
-        case "dl":
-            from hmap_formats._lists.dl import read
-        case "lgl":
-            from hmap_formats._lists.lgl import read
-        case "mpx":
-            from hmap_formats._lists.multinet import read
-        case "mtx":
-            from hmap_formats._matrices.matrix_market import read
-        case "npz":
-            from hmap_formats._matrices.npz import read
-        case "npy":
-            from hmap_formats._matrices.arrays import read_npy as read
-        case "mat":
-            from hmap_formats._matrices.arrays import read_mat as read
-    return read
-
-
-def format_of(path: Path, data: bytes, options: Options) -> str:
+def format_of(path: Path, data: bytes, options: FileOptions) -> str:
     """Name the format of a file's unpacked bytes."""
     binary = next((name for magic, name in _BINARY.items() if data.startswith(magic)), None)
     # A text file may begin with a node of that name.

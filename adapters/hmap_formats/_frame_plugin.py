@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_plugins import Network, hookimpl
 from hmap_plugins.plugin import is_instance
 
@@ -27,7 +27,7 @@ def hmap_to_network(graph: Any, weight: Any, options: Mapping[str, Any]) -> Netw
         return None
     from hmap_formats._tables.frames import frame_network
 
-    return frame_network(frame, weight, Options.from_keywords(options))
+    return frame_network(frame, weight, FileOptions.from_keywords(options))
 
 
 @hookimpl

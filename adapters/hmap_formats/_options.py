@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from inspect import signature
 from typing import Any, NamedTuple
 
@@ -21,8 +22,20 @@ _TAKERS = {
 _DEFAULTS = {name: it.default for name, it in signature(read).parameters.items()}
 _RESTRICTED = dict.fromkeys(name for it in NETWORKS.values() for name in it.takes)
 
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_AMOUNT = re.compile(
+    "w|n|num|count|freq|frequency|score|strength|amount|total|value|flow|volume|duration|travel"
+)
+_ID = re.compile(
+    "(e|[sgu]?u|edge|link)?ids?|idx|(edge|link)?(index|key)|row|rownum|unnamed|pmid|code|zip"
+    "|type|class|category|label|name"
+)
+_WHEN_OR_WHERE = re.compile(
+    "t|ts|time|timestamp|datetime|date|year|month|week|day|hour|epoch|lat|lon|latitude|longitude"
+)
 
-class Options(NamedTuple):
+
+class FileOptions(NamedTuple):
     """What the caller said about a file. None leaves it to the file."""
 
     weight: str | None
@@ -46,9 +59,10 @@ class Options(NamedTuple):
     strongest: Any
     min_weight: float | None
     part_of: Any = None  # With shards, the folder that this file is a part of, or else "frame".
+    inherited: Any = None  # These options come from a recipe, and not from the caller.
 
     @classmethod
-    def from_keywords(cls, keywords: Mapping[str, Any]) -> Options:
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> FileOptions:
         """Make the options from the keywords of `read`. Absent ones get their defaults."""
         options = cls(**{name: keywords.get(name, _DEFAULTS.get(name)) for name in cls._fields})
         if options.decimal not in (None, ".", ","):
@@ -59,20 +73,26 @@ class Options(NamedTuple):
         name = options.format and options.format.lower().removeprefix(".")
         return options._replace(delimiter=delimiter, format=name)
 
-    def check_fit(self, format_name: str) -> None:
-        """Refuse an option that the format would ignore."""
+    def unsuited(self, format_name: str) -> dict[str, Any]:
+        """Give the defaults of the inherited options that a format has no use for.
+
+        Any such option that the caller has given is refused.
+        """
         unfit = {
             name: _DEFAULTS[name]
             for name in _RESTRICTED
             if name not in NETWORKS[format_name].takes and getattr(self, name) != _DEFAULTS[name]
         }
-        if name := next(iter(unfit), None):
+        inherited = self.inherited or ()
+        if name := next((it for it in unfit if it not in inherited), None):
             takers = [it for it, format in NETWORKS.items() if name in format.takes]
             users = _TAKERS.get(name) or ("tables" if "edgelist" in takers else ", ".join(takers))
             cause = f"{spelled(name)} is for {users}, but this is {format_name}"
-            raise InputError(
-                cause, [Advice("", unfit | ({"window": None} if "time" in unfit else {}))]
-            )
+            window = {"window": None} if "time" in unfit else {}
+            raise InputError(cause, [Advice("", unfit | window)])
+        if format_name == "paths" and self.weight is not None and "weight" in inherited:
+            unfit["weight"] = AUTOMATIC
+        return unfit
 
     @property
     def names_ends(self) -> bool:
@@ -150,3 +170,38 @@ def pick_weight(
         evident = [at for at, name in enumerate(names) if is_weight_name(name) and usable(at)]
         return evident[0] if len(evident) == 1 else None
     return found
+
+
+def words_of(name: str) -> list[str]:
+    """The words in `edge_id`, `EdgeID` or `Edge id`, in lower case."""
+    return [word.lower() for word in _WORD.findall(name)]
+
+
+def names_an_amount(name: str) -> bool:
+    """Whether a name is one such as `weights`, `n_calls` or `combined_score`."""
+    return is_weight_name(name) or any(map(_AMOUNT.fullmatch, words_of(name)))
+
+
+def may_name_weights(name: str) -> bool:
+    """Whether a column of this name may hold weights.
+
+    It may not if it names an id, a layer or a drawing, or a time or a place that is not an amount.
+    """
+    words = words_of(name)
+    last = "".join(words[-1:])
+    if not name or _ID.fullmatch(last) or "layer" in words or "graphics." in name.lower():
+        return False
+    return names_an_amount(name) or not _WHEN_OR_WHERE.fullmatch(last)
+
+
+def likeliest_first(names: Iterable[str]) -> tuple[str, ...]:
+    """Order names by how likely they are to be the weights: `value`, then amounts that sum up
+    others, then other amounts, and then the rest.
+    """
+
+    def rank(name: str) -> tuple[bool, ...]:
+        words = words_of(name)
+        is_part = {"combined", "total"}.isdisjoint(words)
+        return words != ["value"], not names_an_amount(name), is_part
+
+    return tuple(sorted(names, key=rank))

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, cast
 from hmap_formats._bytes import compressing, format_suffix, read_bytes
 from hmap_formats._catalogue import HIERARCHIES, LOADED, NETWORK_NAMES, WRITTEN_NETWORKS
 from hmap_formats._detection import container_of, is_foreign, read_content
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_formats._parts import checked_parts, read_folder, table_rows
 from hmap_plugins import Hierarchy, Network, hookimpl
 from hmap_plugins.plugin import blaming, record_of
@@ -28,7 +28,7 @@ def hmap_describe() -> dict[str, list[str]]:
 # Last, because a file of any unknown extension is tried as an edge list.
 @hookimpl(trylast=True)
 def hmap_read_network(path: Path, options: Mapping[str, Any]) -> Network | None:
-    asked = Options.from_keywords(options)
+    asked = FileOptions.from_keywords(options)
     if is_foreign(path, asked):
         return None
     with _blaming(path):
@@ -38,7 +38,7 @@ def hmap_read_network(path: Path, options: Mapping[str, Any]) -> Network | None:
             return read_folder(asked.part_of, asked, path)
         data = read_bytes(path)
         if (kind := container_of(data)) in ("zip", "tar"):
-            from hmap_formats._archives.reader import read_archive
+            from hmap_formats._archives import read_archive
 
             return read_archive(kind, data, asked)
         return read_content(path, data, asked)
@@ -64,16 +64,16 @@ def hmap_node_values(graph: Any, name: str) -> list[Any] | None:
     # The network has no document, or it has that of another plugin.
     if not type(document).__module__.startswith(f"{__package__}."):
         return None
-    from hmap_formats._documents.to_network import node_values
+    from hmap_formats._documents.to_network import property_of_nodes
 
-    return node_values(cast(Any, document), name)
+    return property_of_nodes(cast(Any, document), name)
 
 
 @hookimpl
 def hmap_read_hierarchy(path: Path) -> Hierarchy | None:
     if (suffix := format_suffix(path)) not in LOADED:
         return None
-    from hmap_formats._hierarchies.formats import read_hierarchy
+    from hmap_formats._hierarchies import read_hierarchy
 
     with _blaming(path):
         return read_hierarchy(suffix, read_bytes(path))
@@ -83,7 +83,7 @@ def hmap_read_hierarchy(path: Path) -> Hierarchy | None:
 def hmap_writer(path: Path, options: Mapping[str, Any]) -> _Writer | None:
     suffix = format_suffix(path)
     if "table" in options:
-        from hmap_formats._hierarchies.formats import table_writer
+        from hmap_formats._hierarchies import table_writer
 
         write = table_writer(suffix, options["table"])
     elif suffix in WRITTEN_NETWORKS:
@@ -91,7 +91,7 @@ def hmap_writer(path: Path, options: Mapping[str, Any]) -> _Writer | None:
 
         write = network_writer(path, WRITTEN_NETWORKS[suffix], options.get("network"))
     elif suffix in HIERARCHIES:
-        from hmap_formats._hierarchies.formats import hierarchy_writer
+        from hmap_formats._hierarchies import hierarchy_writer
 
         write = hierarchy_writer(path, suffix, options.get("level"))
     else:

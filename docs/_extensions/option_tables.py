@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from hmap_plugins._cli.parser import build_parser
-from hmap_plugins._model.options import table
-from hmap_plugins._model.options.option import Option
+from hmap_plugins._options import table
+from hmap_plugins._options.option import Option
 
 _REQUEST = re.compile(r"^<!-- (options|flags): (.+) -->$", re.MULTILINE)
 _MARKUP = re.compile(r"([|<*])")

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 
 from hmap_plugins import __version__
 from hmap_plugins._cli.console import complain
-from hmap_plugins._model.options.option import Option
-from hmap_plugins._model.options.table import (
+from hmap_plugins._options.option import Option
+from hmap_plugins._options.table import (
     FLOW,
     GENERATOR,
     GROUPS,
@@ -20,7 +20,7 @@ from hmap_plugins._model.options.table import (
     SEARCH,
     SHARDS,
 )
-from hmap_plugins._model.paths import input_path
+from hmap_plugins._system.urls import input_path
 
 _FLOW = [it for it in FLOW if it not in LINKS]
 
@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
         raise SystemExit(2)
 
 
-def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+def parse_flags(arguments: Sequence[str] | None) -> argparse.Namespace:
     """Parse a command line. This exits after --help, after --version, and on a wrong flag."""
     parser = build_parser()
     flags = parser.parse_args(arguments)
@@ -81,8 +81,8 @@ def _run(command: argparse.ArgumentParser) -> None:
     add("--progress", action="store_true", help=about)
     add("-q", "--quiet", action="store_true", default=False, help="Print only warnings and errors.")
     _network(command)
-    add_flags(command, "flow", _FLOW)
-    search = add_flags(command, "search", (*SEARCH, SHARDS))
+    _add_flags(command, "flow", _FLOW)
+    search = _add_flags(command, "search", (*SEARCH, SHARDS))
     about = "Run the trials, or the shards, on the Dask cluster whose scheduler has this address."
     search.add_argument("--scheduler", metavar="ADDRESS", help=about)
     about = (
@@ -93,7 +93,7 @@ def _run(command: argparse.ArgumentParser) -> None:
     about = "With --update, leave the old nodes in their modules and place only the new ones."
     search.add_argument("--fixed", action="store_true", help=about)
     about = "Map N resampled networks to measure each module's support and each node's confidence."
-    trust = add_flags(command, "stability and significance", [RESAMPLE])
+    trust = _add_flags(command, "stability and significance", [RESAMPLE])
     trust.add_argument("--stability", type=int, metavar="N", help=about)
     about = (
         "Print a p-value, which tests the top level or the modules of --level against "
@@ -121,7 +121,7 @@ def _score(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "tree", type=Path, metavar="TREE", help="A saved .tree, .ftree, .clu, .json or .hmap file."
     )
-    add_flags(command, "flow", _FLOW)
+    _add_flags(command, "flow", _FLOW)
 
 
 def _demo(command: argparse.ArgumentParser) -> None:
@@ -136,7 +136,7 @@ def _generate(command: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help=about)
     about = "The file for the planted levels. By default it is NAME.planted.tree, beside the edges."
     add("--planted", type=Path, metavar="FILE", help=about)
-    add_flags(command, "network", GENERATOR)
+    _add_flags(command, "network", GENERATOR)
 
 
 def _output(command: argparse.ArgumentParser) -> Any:
@@ -152,7 +152,7 @@ def _output(command: argparse.ArgumentParser) -> Any:
     add("--level", type=int, default=None, metavar="N", help=about)
     about = "Write a row for each module to this .csv, .tsv or .parquet file."
     add("--modules-table", type=Path, metavar="FILE", help=about)
-    add_flags(command, "groups", GROUPS)
+    _add_flags(command, "groups", GROUPS)
     return group
 
 
@@ -162,12 +162,12 @@ def _network(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("network", type=input_path, metavar="NETWORK", help=about)
     reading = (it for it in READING if it not in LINKS)
-    add_flags(command, "reading", reading, "By default, all of these are taken from the file.")
-    add_flags(command, "links", LINKS)
-    add_flags(command, "layers", LAYERS)
+    _add_flags(command, "reading", reading, "By default, all of these are taken from the file.")
+    _add_flags(command, "links", LINKS)
+    _add_flags(command, "layers", LAYERS)
 
 
-def add_flags(
+def _add_flags(
     command: ArgumentParser, title: str, options: Iterable[Option], about: str | None = None
 ) -> Any:
     """Add a group to a command, with a flag for each option that can have one."""

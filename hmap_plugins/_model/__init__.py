@@ -1,1 +1,1 @@
-"""Networks, hierarchies and options. This lowest layer knows no plugin, file or search."""
+"""Networks and hierarchies: data, and questions to it. They know no plugin, file or search."""

@@ -1,1 +1,1 @@
-"""The calls that compute flows, scores, searches and benchmarks, above `_hooks` and `_model`."""
+"""The calls that compute: searches, scores, comparisons and benchmarks. Start at `partition`."""

@@ -8,20 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.evidence.overlap import best_matches, normalised_mutual_information
+from hmap_core.evidence.tree_matching import best_matches, normalised_mutual_information
 from hmap_core.graph.tree import flat_tree
-from hmap_plugins._hooks.partitions import in_frame
-from hmap_plugins._hooks.read import load
+from hmap_plugins._inputs.partitions import ids_and_entries, in_frame, load
 from hmap_plugins._model.hierarchies.columns import labels_at
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
-from hmap_plugins._model.hierarchies.lasting import Changes, changes
+from hmap_plugins._model.hierarchies.lasting_ids import Changes, changes
 from hmap_plugins._model.hierarchies.module_paths import as_path
-from hmap_plugins._model.hierarchies.partitions import ids_and_entries
 from hmap_plugins._model.hierarchies.record import node_set
 from hmap_plugins._model.networks.alignment import NodeSet, aligned, aligned_exactly
 from hmap_plugins._model.networks.ids import first_missing, numbered_ids
 from hmap_plugins._model.networks.keyed import counts_up, is_series
-from hmap_plugins._model.notices import warn
+from hmap_plugins._options.messages import warn
 from hmap_plugins._run.recipes import record_or_saved
 
 _SHOWN = 10

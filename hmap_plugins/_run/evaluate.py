@@ -6,21 +6,25 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hmap_core.evidence.overlap import counterparts
+from hmap_core.evidence.tree_matching import counterparts
 from hmap_core.flow.codelength import score
 from hmap_core.graph.tree import ordered_tree
-from hmap_plugins._hooks.convert import network_for
-from hmap_plugins._hooks.partitions import as_partition
-from hmap_plugins._hooks.progress import reporting
+from hmap_plugins._inputs.networks import network_for
+from hmap_plugins._inputs.partitions import as_partition, tree_over
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
-from hmap_plugins._model.hierarchies.lasting import succeeding
-from hmap_plugins._model.hierarchies.partitions import tree_over
-from hmap_plugins._model.options.keywords import ModelOptions
-from hmap_plugins._model.options.option import checked_keywords, documented
-from hmap_plugins._model.options.table import MODEL
-from hmap_plugins._run.idle import warn_of_idle_options
-from hmap_plugins._run.models import as_hierarchy, check_together, flow_network, model_of
+from hmap_plugins._model.hierarchies.lasting_ids import succeeding
+from hmap_plugins._options.combinations import check_flow_options
+from hmap_plugins._options.keywords import ModelOptions
+from hmap_plugins._options.option import checked_keywords, documented
+from hmap_plugins._options.table import MODEL
+from hmap_plugins._run.network_model import (
+    as_hierarchy,
+    flow_network,
+    model_of,
+    warn_of_idle_options,
+)
 from hmap_plugins._run.recipes import has_bits, warn_of_other_model
+from hmap_plugins._system.progress import reporting
 
 
 @documented(MODEL)
@@ -90,7 +94,7 @@ def evaluated(
 
     The options that are `meant` may differ from the partition's own without a warning.
     """
-    check_together(options)
+    check_flow_options(options)
     with reporting(None):  # This reports a long read, and any kernels that compile.
         network, partition = network_for(graph, options), as_partition(partition)
         model, tree = model_of(graph, network, options), tree_over(network, partition)

@@ -14,7 +14,7 @@ from types import FrameType
 from typing import Any
 
 from hmap_core.runtime.tasks import Pool, Task
-from hmap_plugins._model.notices import warn
+from hmap_plugins._options.messages import warn
 
 _POOL, _QUEUES = "concurrent.futures.process", "multiprocessing.queues"
 _ALL_AT_ONCE = 2**31
@@ -26,7 +26,7 @@ def pool_of(executor: Any) -> Pool | None:
         return None
     if isinstance(executor, Executor):
         return _OnExecutor(executor)
-    from hmap_plugins._run.on_dask.trials import DaskPool
+    from hmap_plugins._dask.workers import DaskPool
 
     return DaskPool(executor)
 

@@ -11,10 +11,9 @@ from hmap_core.graph.tree import ordered_tree
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.options.option import checked, documented
-from hmap_plugins._model.options.spelling import as_typed
-from hmap_plugins._model.options.table import FLOW, GENERATOR
-from hmap_plugins._run.models import as_hierarchy, flow_network, model_of
+from hmap_plugins._options.option import as_typed, checked, documented
+from hmap_plugins._options.table import FLOW, GENERATOR
+from hmap_plugins._run.network_model import as_hierarchy, flow_network, model_of
 
 
 @documented(GENERATOR)
@@ -63,7 +62,7 @@ def generate(
     """
     options = checked(GENERATOR, locals())
     numbers = np.random.default_rng(options.pop("seed"))
-    asked = lfr.Parameters(**options)
+    asked = lfr.LfrParameters(**options)
     check_size(asked.nodes, math.ceil(asked.nodes * min(asked.mean_degree, asked.max_degree) / 2))
     drawn = lfr.planted_network(asked, numbers, as_typed)
     network = Network(range(asked.nodes), False, drawn.source, drawn.target, None)
@@ -102,7 +101,7 @@ def mu2_bounds(
     [0.133, 0.6]
     """
     options = checked(GENERATOR, locals())
-    return lfr.mu2_bounds(
+    return lfr.mu2_range(
         options["mu1"], options["nodes"], options["module_sizes"], options["submodule_sizes"]
     )
 

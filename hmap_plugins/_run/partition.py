@@ -1,43 +1,40 @@
 """The search for a hierarchy."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from hmap_core.graph.tree import Tree
-from hmap_core.groups.wanted import Wanted
+from hmap_core.groups.group_options import GroupOptions
 from hmap_core.runtime.crew import crew, usable_threads
-from hmap_core.search import Job, Outcome, Settings, placed, run_trials
-from hmap_plugins._hooks.convert import network_for
-from hmap_plugins._hooks.partitions import as_partition
-from hmap_plugins._hooks.progress import reporting
+from hmap_core.search import Outcome, SearchSettings, TrialInput, placed, run_trials
+from hmap_plugins._inputs.networks import network_for
+from hmap_plugins._inputs.partitions import as_partition, tree_over
 from hmap_plugins._model.hierarchies.columns import labels_at, path_texts
-from hmap_plugins._model.hierarchies.cuts import check_room, wanted_in
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.links import known_flows
-from hmap_plugins._model.hierarchies.partitions import tree_over
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
+from hmap_plugins._model.hierarchies.regrouping import check_group_sizes
 from hmap_plugins._model.hierarchies.summary import dense_advice
-from hmap_plugins._model.libraries import require
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.notices import warn
-from hmap_plugins._model.options.advice import spelled
-from hmap_plugins._model.options.keywords import PartitionOptions
-from hmap_plugins._model.options.option import checked, checked_keywords, documented
-from hmap_plugins._model.options.spelling import as_typed
-from hmap_plugins._model.options.table import RUN, SEARCH
+from hmap_plugins._options.combinations import check_flow_options, check_for_shards, checked_groups
+from hmap_plugins._options.keywords import PartitionOptions
+from hmap_plugins._options.messages import spelled, warn
+from hmap_plugins._options.option import as_typed, checked, checked_keywords, documented
+from hmap_plugins._options.table import RUN, SEARCH
 from hmap_plugins._run.executors import pool_of
-from hmap_plugins._run.idle import warn_of_idle_options
-from hmap_plugins._run.models import (
+from hmap_plugins._run.network_model import (
+    NetworkModel,
     as_hierarchy,
-    check_for_shards,
-    check_together,
     flow_network,
     model_of,
+    warn_of_idle_options,
 )
+from hmap_plugins._system.libraries import require
+from hmap_plugins._system.progress import reporting
 
 # With under so many edges for each node, groups are clear only if so few edges run between them
 # that they would also shorten the code of a plain walk.
@@ -104,11 +101,36 @@ def partition(graph: Any, **options: Unpack[PartitionOptions]) -> Hierarchy:
     given = checked_keywords("partition", RUN, options)
     if given["shards"] is not None:
         return searched_in_shards(graph, given)
-    return searched(graph, given, _in_groups)
+    check_flow_options(given)
+    wanted = checked_groups(given)
+    with running(given):
+        network = network_for(graph, given)
+        model = model_of(graph, network, given)
+        warn_of_idle_options(network, given)
+        found = searched(network, model, given)
+        with kept_on_ctrl_c(found):
+            _warn_of_hidden_groups(found, wanted)
+            return found.regrouped(**wanted._asdict()) if wanted.given() else found
 
 
-def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
-    """Take the last step of `partition`, and warn if one module hides clear groups."""
+@contextmanager
+def running(options: Mapping[str, Any]) -> Iterator[None]:
+    """Report progress and share compiled steps among threads, as the options ask."""
+    with reporting(options["progress"]), crew(usable_threads(options["threads"])):
+        yield
+
+
+@contextmanager
+def kept_on_ctrl_c(found: Hierarchy) -> Iterator[None]:
+    """Let Ctrl-C within this block raise `Interrupted` with the search's result."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(Hierarchy(replace(found._record, interrupted=True))) from None
+
+
+def _warn_of_hidden_groups(found: Hierarchy, wanted: GroupOptions) -> None:
+    """Warn if one module hides clear groups."""
     record = found._record
     if not (wanted.replaces_top or wanted.max_size) and _may_hide_groups(record):
         from hmap_core.groups.suggestions import clear_groups
@@ -120,7 +142,6 @@ def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
                 f"{clear.k:,} clear groups, with a modularity of {clear.modularity:.2f}; a run "
                 f"with {spelled(n_clusters='auto')} gives them{advice and '. '}{advice}"
             )
-    return found.regrouped(**wanted._asdict()) if wanted.given() else found
 
 
 def _may_hide_groups(record: HierarchyRecord) -> bool:
@@ -148,14 +169,14 @@ def searched_in_shards(
     """
     check_for_shards(options)
     require("distributed", "hmap-plugins[dask]")
-    from hmap_plugins._run.on_dask.sharded import in_shards
+    from hmap_plugins._run.sharded import in_shards
 
     if (hierarchy := in_shards(table, options, on_read)).interrupted:
         raise Interrupted(hierarchy)
     return hierarchy
 
 
-class Earlier(NamedTuple):
+class FormerTree(NamedTuple):
     """A tree that nearly fits a network, and the nodes that stay in their modules.
 
     If they are `fixed`, other nodes may join them. Otherwise those modules stay as they are.
@@ -167,43 +188,33 @@ class Earlier(NamedTuple):
 
 
 def searched(
-    graph: Any,
-    options: Mapping[str, Any],
-    last_step: Callable[[Hierarchy, Wanted], Hierarchy],
-    network: Network | None = None,
-    old: Earlier | None = None,
+    network: Network, model: NetworkModel, options: Mapping[str, Any], old: FormerTree | None = None
 ) -> Hierarchy:
-    """Do what `partition` does, from checked options. The `last_step` makes the groups."""
-    check_together(options)
-    settings, wanted = Settings(*(options[name] for name in Settings._fields)), wanted_in(options)
+    """Search for the map equation's own tree, without groups. Call this while `running`."""
+    settings, wanted = SearchSettings.of(options), checked_groups(options)
+    check_group_sizes(wanted, len(network.nodes))
     seed, trials = options["seed"], options["trials"]
-    threads = usable_threads(options["threads"])
-    with reporting(options["progress"]) as report, crew(threads):
-        is_new, network = network is None, network or network_for(graph, options)
-        check_room(wanted, len(network.nodes))
-        model = model_of(graph, network, options)
-        if is_new:  # Otherwise the options come from a recipe.
-            warn_of_idle_options(network, options)
-        run = {"seed": seed, "trials": trials, **settings._asdict()} | model.options
-        start = old and old.tree
-        if options["initial"] is not None:
-            start = tree_over(network, as_partition(options["initial"]))
-            run["initial"] = tuple(path_texts(start).tolist())
-        if old is not None and wanted.given() and settings.max_depth is not None:
-            # The groups of an earlier tree may have added levels to those of its search.
-            settings = settings._replace(max_depth=max(settings.max_depth, _depth(start)))
-        _check_depth(start, settings.max_depth)
-        job = Job(flow_network(network, model), settings, seed, start, old and old.stays)
-        if old is not None and old.fixed:
-            outcome = Outcome(best := placed(job, ~old.stays), (best.codelength,), False)
-        else:
-            outcome = run_trials(job, trials, threads, report, pool_of(options["executor"]))
-        ending = {"trial_codelengths": outcome.codelengths, "interrupted": outcome.interrupted}
-        found = as_hierarchy(network, model, job.network, outcome.best, run, **ending)
-        if not outcome.interrupted:
-            with suppress(KeyboardInterrupt):
-                return last_step(found, wanted)
-    raise Interrupted(Hierarchy(replace(found._record, interrupted=True)))
+    run = {"seed": seed, "trials": trials, **settings._asdict()} | model.options
+    start = old and old.tree
+    if options["initial"] is not None:
+        start = tree_over(network, as_partition(options["initial"]))
+        run["initial"] = tuple(path_texts(start).tolist())
+    if old is not None and wanted.given() and settings.max_depth is not None:
+        # The groups of an earlier tree may have added levels to those of its search.
+        settings = settings._replace(max_depth=max(settings.max_depth, _depth(start)))
+    _check_depth(start, settings.max_depth)
+    job = TrialInput(flow_network(network, model), settings, seed, start, old and old.stays)
+    if old is not None and old.fixed:
+        outcome = Outcome(best := placed(job, ~old.stays), (best.codelength,), False)
+    else:
+        threads, pool = usable_threads(options["threads"]), pool_of(options["executor"])
+        with reporting(None) as report:
+            outcome = run_trials(job, trials, threads, report, pool)
+    ending = {"trial_codelengths": outcome.codelengths, "interrupted": outcome.interrupted}
+    found = as_hierarchy(network, model, job.network, outcome.best, run, **ending)
+    if outcome.interrupted:
+        raise Interrupted(found)
+    return found
 
 
 def _depth(tree: Tree | None) -> int:
@@ -220,9 +231,10 @@ def _check_depth(start: Tree | None, max_depth: int | None) -> None:
 def two_level_codelength(record: HierarchyRecord) -> float:
     """Find the paper's L₂ by a two-level search with the run's flow, seed, trials and effort."""
     options = checked(SEARCH, {"seed": 0, **record.options, "max_depth": 2, "dissolve": False})
-    settings = Settings(*(options[name] for name in Settings._fields))
     with reporting(None) as report:
-        job = Job(known_flows(record, "the gain"), settings, options["seed"])
+        job = TrialInput(
+            known_flows(record, "the gain"), SearchSettings.of(options), options["seed"]
+        )
         outcome = run_trials(job, options["trials"], usable_threads(None), report)
     if outcome.interrupted:  # A search cut short would flatter the gain.
         raise KeyboardInterrupt

@@ -10,15 +10,15 @@ import numpy as np
 from hmap_core.flow.codelength import score
 from hmap_core.flow.network import FlowNetwork
 from hmap_core.graph.tree import Tree
-from hmap_plugins._hooks.convert import network_for
-from hmap_plugins._hooks.read import loaded
+from hmap_plugins._inputs.networks import network_for
+from hmap_plugins._inputs.partitions import loaded
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
-from hmap_plugins._model.hierarchies.record import HierarchyRecord, recipe_of, rows_of
+from hmap_plugins._model.hierarchies.record import HierarchyRecord, recipe_of, rows_in_hierarchy
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.notices import warn
-from hmap_plugins._model.options.advice import InputError, leaves_out, spelled
-from hmap_plugins._model.options.option import checked, is_same
-from hmap_plugins._model.options.table import (
+from hmap_plugins._options.combinations import unused_jump_options
+from hmap_plugins._options.messages import spelled, warn
+from hmap_plugins._options.option import checked, is_same
+from hmap_plugins._options.table import (
     COUPLING,
     FLOW,
     GRAPH,
@@ -30,7 +30,7 @@ from hmap_plugins._model.options.table import (
     SEARCH,
     THINNING,
 )
-from hmap_plugins._run.models import Model, flow_network, model_of, unused_jump_options
+from hmap_plugins._run.network_model import NetworkModel, flow_network, model_of
 
 # The options that change the codelength of a tree whose nodes stay the same.
 _OF_THE_MODEL = (*FLOW, *GRAPH, *COUPLING, LAYER_WEIGHTS, INTER, ORDER, *THINNING)
@@ -53,8 +53,8 @@ def followed(
 
     Returns the network and the checked options, in which the `given` ones replace the recipe's.
 
-    Whatever the recipe says about reading another kind of input, such as a file's delimiter, is
-    left out.
+    The recipe's own options are marked as inherited, so any that do not suit this input, such as a
+    file's delimiter for a frame, are left out.
     """
     former = {name: it for name, it in recipe_of(record).items() if name not in (*given, "initial")}
     if "flow" in given:  # An old option is dropped along with the choice to which it belonged.
@@ -67,38 +67,32 @@ def followed(
     if isinstance(graph, Network) and isinstance(former.get("weight"), str):
         del former["weight"]
     windows = record.states and record.states.windows
-    while True:
-        options = checked(SEARCH + GROUPS + MODEL, {**former, **given})
-        try:
-            return network_for(graph, {**options, "former_start": windows and windows[0]}), options
-        except InputError as error:
-            unfit = {name for it in error.advice if leaves_out(it) for name in it.options}
-            if not unfit or not unfit <= former.keys():
-                raise
-            former = {name: it for name, it in former.items() if name not in unfit}
+    options = checked(SEARCH + GROUPS + MODEL, {**former, **given})
+    following = {"inherited": frozenset(former), "former_start": windows and windows[0]}
+    return network_for(graph, options | following), options
 
 
-class Found(NamedTuple):
+class SearchedNetwork(NamedTuple):
     """A result's network as it was searched. `rows` tells where each node stands in the result."""
 
     network: Network
     options: dict[str, Any]
-    model: Model
+    model: NetworkModel
     flows: FlowNetwork
     tree: Tree
     rows: np.ndarray
 
 
-def as_found(graph: Any, record: HierarchyRecord) -> Found:
+def as_found(graph: Any, record: HierarchyRecord) -> SearchedNetwork:
     """Follow the recipe on the graph that a result was found for, and refuse any other."""
     network, former = followed(graph, record, {})
-    rows = rows_of(network, record)
+    rows = rows_in_hierarchy(network, record)
     tree = Tree(record.tree.home[rows], record.tree.parent)
     options = with_node_values(former, record, network, rows, ())
     model = model_of(graph, network, options)
     flows = flow_network(network, model)
     if record.codelength is None or has_bits(record, score(flows, tree).codelength):
-        return Found(network, options, model, flows, tree, rows)
+        return SearchedNetwork(network, options, model, flows, tree, rows)
     if record.recipe is None:  # An older file does not tell if the weights were ignored.
         return as_found(graph, replace(record, recipe={**recipe_of(record), "weight": None}))
     raise ValueError(

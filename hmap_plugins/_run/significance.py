@@ -6,15 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.evidence.held_out import LEAST_PAIRS, Edges, held_out, inside_and_expected, pairs_of
-from hmap_core.groups.wanted import Wanted
-from hmap_plugins._model.hierarchies.cuts import with_groups
+from hmap_core.evidence.held_out import (
+    LEAST_PAIRS,
+    EdgeArrays,
+    held_out,
+    inside_and_expected,
+    pairs_of,
+)
+from hmap_core.groups.group_options import GroupOptions
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord
+from hmap_plugins._model.hierarchies.regrouping import with_groups
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.notices import warn
-from hmap_plugins._model.options.kinds import SEED
-from hmap_plugins._run.partition import Interrupted, searched
+from hmap_plugins._options.combinations import checked_groups
+from hmap_plugins._options.messages import warn
+from hmap_plugins._options.value_kinds import SEED
+from hmap_plugins._run.partition import Interrupted, running, searched
 from hmap_plugins._run.recipes import as_found, record_or_saved
 
 
@@ -81,19 +88,19 @@ def significance(graph: Any, h: Hierarchy, *, level: int = 0, seed: Any = None) 
     return tested(graph, record, level, {"seed": seed})
 
 
-def tested(
-    graph: Any, record: HierarchyRecord, level: int, running: dict[str, Any]
-) -> Significance:
-    """Do what `significance` does. The options for `running` the search have a checked seed."""
+def tested(graph: Any, record: HierarchyRecord, level: int, own: dict[str, Any]) -> Significance:
+    """Do what `significance` does. The search's `own` options have a checked seed."""
     from scipy.special import betainc
 
-    network, options, *_ = as_found(graph, record)
+    network, options, model, *_ = as_found(graph, record)
     edges, is_tested, layer = testable_edges(network)
-    is_out = np.isin(edges.pair, held_out(np.unique(edges.pair[is_tested]), running["seed"]))
+    is_out = np.isin(edges.pair, held_out(np.unique(edges.pair[is_tested]), own["seed"]))
     source, target, weight, _ = edges.only(~is_out)
     rest = replace(network, _source=source, _target=target, _weight=weight)
     try:
-        labels = searched(graph, options | running, _in_groups, rest).labels(level)
+        with running(options | own):
+            found = searched(rest, model, options | own)
+            labels = _in_groups(found, checked_groups(options)).labels(level)
     except Interrupted:  # Its tree is not one of the caller's network.
         raise KeyboardInterrupt from None
     side = np.zeros(len(labels), np.int64) if network._side is None else network._side
@@ -105,7 +112,7 @@ def tested(
     return Significance(min(float(tail), 1.0), inside, expected)
 
 
-def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
+def _in_groups(found: Hierarchy, wanted: GroupOptions) -> Hierarchy:
     """Make the groups without a warning, since the caller never sees this map."""
     if not wanted.given():
         return found
@@ -113,7 +120,7 @@ def _in_groups(found: Hierarchy, wanted: Wanted) -> Hierarchy:
     return Hierarchy(with_groups(found._record, wanted, cutter, cutter.regrouped(wanted)))
 
 
-def testable_edges(network: Network) -> tuple[Edges, np.ndarray, np.ndarray]:
+def testable_edges(network: Network) -> tuple[EdgeArrays, np.ndarray, np.ndarray]:
     """Give all the edges, which of them may be tested, and each node's layer.
 
     A network that cannot be tested is refused. A link between two layers is held out with the edge
@@ -130,7 +137,7 @@ def testable_edges(network: Network) -> tuple[Edges, np.ndarray, np.ndarray]:
             "order='auto' tell whether they have memory"
         )
     source, target, weight = network._source, network._target, network._weights()
-    edges = Edges(source, target, weight, pairs_of(node[source], node[target]))
+    edges = EdgeArrays(source, target, weight, pairs_of(node[source], node[target]))
     is_tested = (node[source] != node[target]) & (layer[source] == layer[target]) & (weight > 0)
     if (pairs := len(np.unique(edges.pair[is_tested]))) < LEAST_PAIRS:
         raise ValueError(

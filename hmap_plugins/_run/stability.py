@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.evidence.resampling import Sample, Study
-from hmap_core.flow.models import weight_matrix
+from hmap_core.evidence.resampling import Sample, SampleInput
+from hmap_core.flow.formulas import weight_matrix
 from hmap_core.graph.tree import Tree
 from hmap_core.runtime.crew import usable_threads
 from hmap_core.runtime.tasks import Pool, each_task
-from hmap_core.search import Job, Settings
-from hmap_core.search.restarts import side_by_side
-from hmap_plugins._hooks.progress import Reporter, reporting
+from hmap_core.search import SearchSettings, TrialInput
+from hmap_core.search.contest import side_by_side
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, Stability, groups_of
 from hmap_plugins._model.networks.network import Network
-from hmap_plugins._model.options.advice import spelled
-from hmap_plugins._model.options.option import checked, documented
-from hmap_plugins._model.options.table import STABILITY
+from hmap_plugins._options.messages import spelled
+from hmap_plugins._options.option import checked, documented
+from hmap_plugins._options.table import STABILITY
 from hmap_plugins._run.executors import pool_of
 from hmap_plugins._run.partition import Interrupted
 from hmap_plugins._run.recipes import as_found, record_or_saved
+from hmap_plugins._system.progress import Reporter, reporting
 
 _UNIT = 2**32  # Jaccard indices add up as whole numbers, so that their order does not matter.
 _LARGEST_COUNT = 1e15
@@ -138,13 +138,13 @@ def _with_figures(
 
 def _study(
     graph: Any, record: HierarchyRecord, options: Mapping[str, Any]
-) -> tuple[Study, np.ndarray]:
-    """Make the `Study`. Also give the position of each of the network's nodes in the hierarchy."""
+) -> tuple[SampleInput, np.ndarray]:
+    """Give what every sample needs, and where each node of the network stands in the hierarchy."""
     network, former, model, flows, tree, rows = as_found(graph, record)
     check_resample(network, options["resample"])
-    job = Job(flows, Settings(*(former[name] for name in Settings._fields)), options["seed"])
+    job = TrialInput(flows, SearchSettings.of(former), options["seed"])
     edges = network._source, network._target, network._weight
-    study = Study(
+    study = SampleInput(
         job=job,
         trials=former["trials"],
         tree=tree,

@@ -4,7 +4,7 @@ import pytest
 import hmap_plugins as hmap
 from examples import figure_one_edges
 from hmap_graphtool import nested_blocks
-from hmap_plugins._hooks.convert import as_network
+from hmap_plugins._inputs.networks import as_network
 
 pytestmark = pytest.mark.filterwarnings("ignore:Error importing:RuntimeWarning")
 

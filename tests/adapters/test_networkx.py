@@ -10,7 +10,7 @@ import pytest
 import hmap_plugins as hmap
 from examples import figure_one_edges, slow_codelength, slow_flow
 from hmap_networkx import infomap_communities, infomap_partitions, map_equation, map_hierarchy
-from hmap_plugins._hooks.convert import as_network
+from hmap_plugins._inputs.networks import as_network
 
 nx = pytest.importorskip("networkx")
 

@@ -1,7 +1,7 @@
 import pytest
 
 import hmap_plugins as hmap
-from hmap_plugins._hooks.convert import as_network
+from hmap_plugins._inputs.networks import as_network
 
 pd = pytest.importorskip("pandas")
 

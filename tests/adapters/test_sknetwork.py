@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import is_valid_linkage
 import hmap_plugins as hmap
 import hmap_sknetwork
 from examples import figure_one, random_network
-from hmap_plugins._model.options.table import ENDS, FILE, LAYERS
+from hmap_plugins._options.table import ENDS, FILE, LAYERS
 
 sknetwork = pytest.importorskip("sknetwork")
 HMap, HMapHierarchy = hmap_sknetwork.HMap, hmap_sknetwork.HMapHierarchy

@@ -9,7 +9,7 @@ import pytest
 import hmap_plugins as hmap
 from examples import flows_of, slow_codelength, slow_flow
 from hmap_core.flow.codelength import score
-from hmap_core.search.convert import without_idle_wrapper
+from hmap_core.search.tree_conversion import without_idle_wrapper
 from hmap_plugins.plugin import record_of
 
 CASES = 60

@@ -5,10 +5,10 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import flows_of
-from hmap_core.search import Settings
-from hmap_core.search.plan import plan_for
+from hmap_core.search import SearchSettings
+from hmap_core.search.schedule import plan_for
 
-DEFAULT = Settings("normal", None, False)
+DEFAULT = SearchSettings("normal", None, False)
 
 
 def ring(edges):

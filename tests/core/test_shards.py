@@ -9,10 +9,10 @@ import pytest
 import hmap_plugins as hmap
 from examples import figure_one, random_network
 from hmap_core.flow.codelength import score, scorer_among
-from hmap_core.flow.models import compute_flow
+from hmap_core.flow.formulas import compute_flow
 from hmap_core.flow.network import FlowModel
 from hmap_core.graph.tree import ordered_tree
-from hmap_core.search import Settings
+from hmap_core.search import SearchSettings
 from hmap_core.search.components import by_component
 from hmap_core.shards import (
     InProcess,
@@ -22,7 +22,7 @@ from hmap_core.shards import (
     run_sharded_trials,
     sharded_flow,
 )
-from hmap_core.shards.cluster import deal, shuffled
+from hmap_core.shards.runner import deal, shuffled
 from rules import assert_valid
 
 WALK = FlowModel("walk", 0.15, "links", 1.0, 1.0, False, True)
@@ -64,7 +64,9 @@ def flow_in_memory(network, **model):
 
 
 def searched(flow, seed=1, trials=1, effort="normal", report=lambda *_: None):
-    return run_sharded_trials(flow.network, Settings(effort, None, False), seed, trials, report)
+    return run_sharded_trials(
+        flow.network, SearchSettings(effort, None, False), seed, trials, report
+    )
 
 
 def paths_of(tree):
@@ -173,7 +175,7 @@ def test_neither_the_parts_nor_the_order_of_the_steps_changes_a_bit(directed):
 
 
 def test_no_step_is_given_more_than_a_few_shards_of_links(monkeypatch):
-    monkeypatch.setattr("hmap_core.shards.cluster._BUNDLED_ROWS", 1)
+    monkeypatch.setattr("hmap_core.shards.runner._BUNDLED_ROWS", 1)
     network, sizes = hmap.generate(3000, mean_degree=60, submodule_sizes=(80, 150), seed=1)[0], []
 
     class Weighing(InProcess):

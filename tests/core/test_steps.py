@@ -13,16 +13,16 @@ import hmap_plugins as hmap
 from examples import flows_of, random_network
 from hmap_core.runtime import crew
 from hmap_core.runtime.jit import kernel
-from hmap_core.search import parts, schedule, tuning
+from hmap_core.search import schedule, tuning
+from hmap_core.search import tree_parts as parts
 from hmap_core.search.components import split_apart
-from hmap_core.search.convert import node_units, state_of_tree
-from hmap_core.search.copies import shortest
 from hmap_core.search.cost import plogp
 from hmap_core.search.rounds import Step, take
-from hmap_core.search.starts import Start, first_state
-from hmap_core.search.state import Run, Settings
+from hmap_core.search.search_tree import SearchSettings, TrialContext
+from hmap_core.search.starts import Start, first_state, shortest
+from hmap_core.search.tree_conversion import node_units, state_of_tree
 from hmap_core.search.unite import unite
-from hmap_plugins._model.hierarchies.partitions import tree_over
+from hmap_plugins._inputs.partitions import tree_over
 from slow_models import SlowModel
 
 CASES = list(itertools.product(range(4), [False, True], [False, True]))
@@ -56,10 +56,10 @@ def taking(step):
     return function
 
 
-move_units, merge, insert, recluster, prune, first_sweep, sweep, afresh_above = map(
+move_units, merge_and_insert, recluster, prune, first_sweep, sweep, afresh_above = map(
     taking,
     (
-        *(Step.MOVE, Step.MERGE, Step.INSERT, Step.RECLUSTER, Step.PRUNE),
+        *(Step.MOVE, Step.ROUND_NEARBY, Step.RECLUSTER, Step.PRUNE),
         *(Step.FIRST_SWEEP, Step.SWEEP, Step.AFRESH_ABOVE),
     ),
 )
@@ -67,7 +67,7 @@ move_units, merge, insert, recluster, prune, first_sweep, sweep, afresh_above = 
 
 def deep_round(state):
     state.run.effort = tuning.EFFORTS["thorough"]
-    schedule.one_round(state)
+    schedule.take_round(state)
 
 
 class Case:
@@ -86,8 +86,10 @@ class Case:
             SlowModel(self.network, **options),
             flows_of(self.network, **options),
         )
-        settings = Settings("normal", max_depth, dissolve)
-        self.run = Run(settings, tuning.EFFORTS["normal"], random.Random(seed), lambda: None, 0.0)
+        settings = SearchSettings("normal", max_depth, dissolve)
+        self.run = TrialContext(
+            settings, tuning.EFFORTS["normal"], random.Random(seed), lambda: None, 0.0
+        )
         near = np.arange(nodes) + np.random.default_rng(seed).integers(8, size=nodes)
         paths = [(v // 24, v // 9, v // 3)[: 1 + v // 24] for v in near]
         paths = [(v // 3,) for v in near] if max_depth == 2 else paths
@@ -117,7 +119,7 @@ class Case:
 @pytest.mark.usefixtures("one_visit")
 def test_each_single_move_changes_the_code_as_predicted(seed, directed, dissolve, model):
     case = Case(seed, directed, dissolve, nodes=72, model=model)
-    steps = itertools.cycle([move_units, merge, sweep])
+    steps = itertools.cycle([move_units, merge_and_insert, sweep])
     gains = [case.gain_of(step) for step in itertools.islice(steps, 210)]
     assert sum(gain > 1e-9 for gain in gains) >= 5
 
@@ -126,10 +128,9 @@ def test_each_single_move_changes_the_code_as_predicted(seed, directed, dissolve
     "step",
     [
         move_units,
-        insert,
+        merge_and_insert,
         recluster,
         prune,
-        merge,
         sweep,
         afresh_above,
         taking(Step.ROUND),
@@ -210,7 +211,7 @@ def test_parts_join_into_the_tree_they_tracked(directed, model):
     assert (
         case.gain_of(
             lambda state: parts.refine_parts(
-                state, cut, lambda part, _: schedule.one_round(part), 2
+                state, cut, lambda part, _: schedule.take_round(part), 2
             )
         )
         > 1e-3
@@ -235,7 +236,7 @@ def test_shared_steps_are_as_predicted_and_alike_on_any_number_of_threads(direct
         case = Case(1, directed, False, nodes=300, model=model)
         case.run.is_shared = True
         with crew.crew(threads):
-            assert sum(map(case.gain_of, (recluster, move_units, schedule.one_round))) > 1e-3
+            assert sum(map(case.gain_of, (recluster, move_units, schedule.take_round))) > 1e-3
         trees.append((case.state.home.tolist(), case.state.modules["cost"].tolist()))
     assert trees[0] == trees[1]
 
@@ -266,7 +267,7 @@ def test_copies_stay_apart_and_the_shortest_is_taken(seed, directed, dissolve, m
     untracked, nodes = case.recomputed() - case.state.cost(), node_units(case.flows)
     copies = first_state(case.run, nodes, [Start(2), Start(2), Start(1, balanced=True)])
     first_sweep(copies)
-    schedule.one_round(copies)
+    schedule.take_round(copies)
     each = []
     for home in copies.home.reshape(3, -1):
         case.state = replace(copies, home=home)

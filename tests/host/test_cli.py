@@ -12,7 +12,7 @@ import pytest
 import hmap_plugins as hmap
 from examples import figure_one_edges, random_network
 from hmap_plugins._cli import main
-from hmap_plugins._cli.commands.generate import write_edge_list
+from hmap_plugins._cli.generate import write_edge_list
 
 HMAP = [sys.executable, "-m", "hmap_plugins"]
 FIGURE = "".join(f"{u} {v}\n" for u, v in figure_one_edges())
@@ -222,7 +222,7 @@ def test_an_output_that_fails_late_does_not_cost_the_others(cli, monkeypatch):
         return hmap.partition(*arguments, **options)
 
     Path("gone").mkdir()
-    monkeypatch.setattr("hmap_plugins._cli.commands.run.partition", search_and_lose_the_folder)
+    monkeypatch.setattr("hmap_plugins._cli.run.partition", search_and_lose_the_folder)
     ran = cli("run figure.txt -o gone/a.tree -o b.tree")
     assert (ran.status, ran.err) == (1, "hmap: error: gone/a.tree: No such file or directory\n")
     assert len(hmap.load("b.tree").nodes) == 27
@@ -304,7 +304,7 @@ SMALL = "--nodes 600 --module-sizes 100 300 --submodule-sizes 10 40 --seed 2"
 
 @pytest.mark.parametrize("name", ["net.txt", "net.txt.gz"])
 def test_generate_writes_the_librarys_network_and_its_levels(cli, name, monkeypatch):
-    monkeypatch.setattr("hmap_plugins._cli.commands.generate._EDGES_PER_BATCH", 1000)
+    monkeypatch.setattr("hmap_plugins._cli.generate._EDGES_PER_BATCH", 1000)
     ran = cli(f"generate -o {name} {SMALL} --mean-degree 8 --max-degree 20 --mu1 0.05 --mu2 0.1")
     sizes = {"module_sizes": (100, 300), "submodule_sizes": (10, 40)}
     network, planted = hmap.generate(

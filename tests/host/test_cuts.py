@@ -65,7 +65,7 @@ def test_a_host_of_tiny_components_does_not_use_up_the_cut():
 
 
 def test_a_star_and_a_chain_of_growing_weights_take_few_rounds(monkeypatch):
-    from hmap_core.groups import forest
+    from hmap_core.groups import merges as forest
 
     rounds, choose = [], forest._choose
     monkeypatch.setattr(forest, "_choose", lambda *given: rounds.append(choose(*given)))

@@ -18,7 +18,7 @@ RUN = ["run", "edges.txt", "--seed", "1", "--trials", "3", "--progress", "-o", "
 # Lets the reader warn, so that every kind of line is printed.
 WARNING_FIRST = """
 import sys, warnings
-import hmap_plugins._cli.commands.run as run
+import hmap_plugins._cli.run as run
 read = run.read
 run.read = lambda *given, **options: warnings.warn("odd") or read(*given, **options)
 from hmap_plugins._cli import main

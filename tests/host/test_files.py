@@ -1,19 +1,17 @@
 import bz2
 import errno
 import gzip
-import io
 import lzma
 import os
 import stat
 from types import SimpleNamespace
 
 import pytest
-import zstandard
 
 import hmap_plugins as hmap
-from examples import figure_one, figure_one_edges
+from examples import figure_one, figure_one_edges, zstd
 from hmap_plugins._cli import main
-from hmap_plugins._hooks.manager import described, manager
+from hmap_plugins._plugins.manager import described, manager
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -136,7 +134,7 @@ UNPACK = {
     ".gz": gzip.decompress,
     ".bz2": bz2.decompress,
     ".xz": lzma.decompress,
-    ".zst": lambda data: zstandard.ZstdDecompressor().stream_reader(io.BytesIO(data)).read(),
+    ".zst": zstd.decompress,
 }
 PICTURES = [".html", ".pdf", ".png", ".svg"]
 

@@ -205,7 +205,7 @@ def test_ctrl_c_in_the_last_step_keeps_the_search(novel, monkeypatch):
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hmap_core.groups.cuts.Cutter.regrouped", stop)
+    monkeypatch.setattr("hmap_core.groups.cutter.Cutter.regrouped", stop)
     with pytest.raises(hmap.Interrupted) as stopped:
         hmap.partition(novel, n_clusters=3, seed=1)
     h = stopped.value.hierarchy
@@ -216,7 +216,7 @@ def test_ctrl_c_in_the_last_step_keeps_the_search(novel, monkeypatch):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_forked_process_makes_groups_while_a_thread_of_its_parent_does(novel, monkeypatch):
-    from hmap_core.groups import cuts
+    from hmap_core.groups import cutter as cuts
 
     hmap.partition(novel, n_clusters=3, seed=1, threads=1)
     inside, done, real = threading.Event(), threading.Event(), cuts.suggestions

@@ -9,7 +9,7 @@ import pytest
 import hmap_plugins as hmap
 from examples import as_layers, random_layers, random_network
 from hmap_plugins._cli import main
-from hmap_plugins._run.touched import touched_nodes
+from hmap_plugins._run.update import touched_nodes
 from hmap_plugins.plugin import record_of
 
 ASKED = [

@@ -296,7 +296,7 @@ def test_bad_input_is_refused_by_name(call, message):
 
 
 def test_an_expansion_beyond_the_memory_is_refused_and_a_limit_mends_it(monkeypatch):
-    monkeypatch.setattr("hmap_plugins._model.layers.expansion.usable_memory", lambda: 10**6)
+    monkeypatch.setattr("hmap_plugins._inputs.layers.expansion.usable_memory", lambda: 10**6)
     with pytest.raises(ValueError, match=r"20,000 links, more than fit.*relax_limit=1"):
         from_layers([PAIR] * 100)
     assert len(from_layers([PAIR] * 100, relax_limit=1).nodes) == 200

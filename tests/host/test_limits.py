@@ -10,7 +10,7 @@ import pytest
 
 import hmap_plugins as hmap
 from forks import limited_command
-from hmap_plugins._model import memory
+from hmap_plugins._system import memory
 
 pytest.importorskip("resource", reason="this system has no limits on a process")
 pytest.importorskip("psutil")

@@ -224,7 +224,7 @@ def test_a_label_works_for_other_libraries_and_for_layers_or_is_refused_by_name(
     for graph in igraph.Graph.from_networkx(genes()), [genes(), genes()]:
         assert "gene7" in set(hmap.partition(graph, label="symbol").to_dataframe()["name"])
     for graph in genes(), np.ones((3, 3)), [("a", "b")]:
-        with pytest.raises(ValueError, match=r"label='name' .* no node of this \w+ has"):
+        with pytest.raises(ValueError, match=r"label= .* 'name', but no node of this \w+ has"):
             hmap.partition(graph, label="name")
 
 

@@ -9,10 +9,10 @@ import pytest
 
 import hmap_plugins as hmap
 from hmap_core.flow.network import FlowModel
-from hmap_core.search import EFFORTS, Settings
-from hmap_formats._options import Options
-from hmap_plugins._cli.parser import given, parse
-from hmap_plugins._model.options.table import (
+from hmap_core.search import EFFORTS, SearchSettings
+from hmap_formats._options import FileOptions
+from hmap_plugins._cli.parser import given, parse_flags
+from hmap_plugins._options.table import (
     COUPLING,
     FLOW,
     GENERATOR,
@@ -101,22 +101,22 @@ def test_the_estimators_have_the_tables_options():
 def test_the_code_that_takes_options_leaves_none_out():
     assert {*FlowModel._fields, "metadata", "metadata_rate"} == set(declared(FLOW))
     # The host drops the self-loops, so a reader need not know of that option.
-    assert {*Options._fields, "self_loops"} - {"part_of"} == {
+    assert {*FileOptions._fields, "self_loops"} - {"part_of", "inherited"} == {
         *declared(READING),
         "layer",
         "target_layer",
         "time",
         "window",
     }
-    assert set(Settings._fields) < set(declared(SEARCH))
+    assert set(SearchSettings._fields) < set(declared(SEARCH))
     (effort,) = (option for option in SEARCH if option.name == "effort")
     assert effort.kind.flag["choices"] == tuple(EFFORTS)
 
 
 @pytest.mark.parametrize(("line", "options"), COMMANDS.items())
 def test_a_command_has_a_flag_for_each_option_and_sets_no_default(line, options, capsys):
-    assert given(parse(line.split()), options) == {}
+    assert given(parse_flags(line.split()), options) == {}
     with pytest.raises(SystemExit):
-        parse([line.split()[0], "--help"])
+        parse_flags([line.split()[0], "--help"])
     flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
     assert {option.flag for option in options} - flags <= {"--executor"}

@@ -207,7 +207,7 @@ def test_without_matplotlib_images_give_the_pip_command_but_the_page_is_written(
 
 @pytest.mark.subprocess
 def test_the_plugin_loads_nothing_heavy():
-    script = "import sys, hmap_plugins._bundled.pictures.hooks; print(*sys.modules)"
+    script = "import sys, hmap_pictures._plugin; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"matplotlib", "numba", "numpy", "scipy"} & set(loaded)
 

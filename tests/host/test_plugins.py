@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import hmap_plugins as hmap
-from hmap_plugins._hooks.manager import manager
+from hmap_plugins._plugins.manager import manager
 
 pytestmark = pytest.mark.filterwarnings("error:hmap plugin")
 
@@ -151,9 +151,8 @@ def run(script, *arguments, **environment):
 
 @pytest.mark.subprocess
 def test_loading_every_plugin_imports_no_library():
-    script = (
-        "import sys, hmap_plugins._hooks.manager as p; p.described('accepts'); print(*sys.modules)"
-    )
+    script = "import sys, hmap_plugins._plugins.manager as p; p.described('accepts')\n"
+    script += "print(*sys.modules)"
     loaded = set(run(script).split())
     assert {"hmap_igraph", "hmap_networkx", "hmap_sknetwork", "hmap_graphtool"} <= loaded
     assert not loaded & {

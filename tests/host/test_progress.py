@@ -13,8 +13,8 @@ import pytest
 import hmap_plugins as hmap
 from examples import figure_one
 from hmap_plugins._cli.console import complain
-from hmap_plugins._hooks import progress
-from hmap_plugins._hooks.progress import reporting
+from hmap_plugins._system import progress
+from hmap_plugins._system.progress import reporting
 
 
 class Terminal(io.StringIO):
@@ -156,7 +156,7 @@ def test_a_notebook_is_told_of_compiling_and_of_long_runs_but_not_of_short_ones(
         return "".join(it["content"].get("text", "") for it in outputs)
 
     try:
-        shown("import hmap_plugins as hmap, numba; from hmap_plugins._hooks import progress")
+        shown("import hmap_plugins as hmap, numba; from hmap_plugins._system import progress")
         shown("pair = hmap.Network.from_edges([0, 1], [1, 2]); hmap.partition(pair)")
         assert shown("progress._PATIENCE = 1e9; hmap.partition(pair);") == ""
         assert "compiling" in shown("with progress.reporting(None): numba.njit(lambda: 1)()")

@@ -1,7 +1,9 @@
 """A result remembers all that made it, and later calls follow that or say where they depart."""
 
+import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,6 +63,57 @@ def test_an_update_reads_a_file_as_the_saved_run_did_and_a_frame_as_far_as_it_ca
     for graph in path, CALLS:
         updated = hmap.update(graph, tmp_path / name)
         assert updated.one_level_codelength == pytest.approx(h.one_level_codelength)
+
+
+def saved(name, text):
+    Path(name).write_text(text)
+    return name
+
+
+RING = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)]
+ROWS = "a;b\n" + "".join(f"{a};{b}\n" for a, b in RING)
+TIMED = pd.DataFrame(RING, columns=["source", "target"]).assign(when=1000)
+NAMED = nx.Graph(RING)
+nx.set_node_attributes(NAMED, "a node", "title")
+GML = "\n".join(nx.generate_gml(nx.Graph(RING)))
+IN_LAYERS = "*Intra\n" + "".join(f"0 {a} {b} 1\n" for a, b in RING)
+IN_WINDOWS = {"time": "when", "window": 5, "time_unit": "ms"}
+TEXT = {"delimiter": ";", "header": True, "source": "a", "target": "b"}
+# The first input, its options, the second input, and the options that do not suit that one.
+OTHER_INPUTS = {
+    "table, graph": lambda: (saved("a.csv", ROWS), TEXT, NAMED, TEXT),
+    "table, document": lambda: (saved("a.csv", ROWS), TEXT, saved("a.gml", GML), TEXT),
+    "names, none": lambda: (NAMED, {"label": "title"}, nx.Graph(RING), ["label"]),
+    "names, JSON": lambda: (
+        NAMED,
+        {"label": "title"},
+        saved("a.json", json.dumps(RING)),
+        ["label"],
+    ),
+    "numbers, dates": lambda: (
+        TIMED,
+        IN_WINDOWS,
+        TIMED.assign(when="1970-01-01 00:00:01"),
+        ["time_unit"],
+    ),
+    "windows, layers": lambda: (TIMED, IN_WINDOWS, [NAMED], IN_WINDOWS),
+    "windows, a file of layers": lambda: (TIMED, IN_WINDOWS, saved("a.net", IN_LAYERS), IN_WINDOWS),
+    "layers, others": lambda: ([NAMED], {"label": "title"}, [NAMED, nx.Graph(RING)], ["label"]),
+}
+
+
+@pytest.mark.parametrize("case", OTHER_INPUTS)
+def test_an_option_that_does_not_suit_is_dropped_from_a_recipe_but_refused_if_given(
+    case, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    first, options, second, unsuited = OTHER_INPUTS[case]()
+    h = hmap.partition(first, seed=1, **options)
+    updated = hmap.update(second, h)
+    assert not any(updated.recipe.get(name) for name in unsuited)
+    assert hmap.partition(second, **updated.recipe).codelength == pytest.approx(updated.codelength)
+    with pytest.raises(ValueError, match="leave out"):
+        hmap.update(second, h, **options)
 
 
 def test_an_update_keeps_the_windows_where_they_were():

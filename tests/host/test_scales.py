@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import hmap_plugins as hmap
-from benchmarks.null_models import random_graph
 from examples import odd_hierarchies
+from null_models import random_graph
 
 
 def test_every_suggestion_is_a_grouping_of_its_own_numbered_by_flow():

@@ -72,7 +72,7 @@ for directed in False, True:
 network, planted = hmap.generate(5000, degree_exponent=-2.3, seed=1)
 show(network.adjacency.indices.tolist(), planted.paths(), planted.codelength)
 
-from hmap_core.lfr._draw import _power_law
+from hmap_core.lfr import _power_law
 show([_power_law(np.arange(999) / 999, 7.3, 100, power).tolist() for power in (-2.3, -1)])
 """
 

@@ -159,7 +159,7 @@ def test_a_network_that_fits_can_follow_a_result_from_shards(h, frame):
 
 
 def test_links_warns_where_only_the_largest_childrens_were_kept(folder, client, h, monkeypatch):
-    monkeypatch.setattr("hmap_plugins._run.on_dask.sharded._most_links", lambda _: 1)
+    monkeypatch.setattr("hmap_plugins._run.sharded._most_links", lambda _: 1)
     few = hmap.partition(folder, executor=client, **h.recipe)
     assert outcome(few) == outcome(h)
     with pytest.warns(UserWarning, match="only those of the largest"):
@@ -339,30 +339,30 @@ def test_the_command_line_takes_a_scheduler(folder, client, h, tmp_path):
 
 
 def test_counts_pass_32_bits_and_the_advice_on_shards_works():
-    from hmap_plugins._run.on_dask.part_ids import Census, merged
-    from hmap_plugins._run.on_dask.room import check_fit
+    from hmap_plugins._dask.parts import Census, joint_census
+    from hmap_plugins._dask.steps import check_room
 
     part = Census(np.arange(500), np.full(500, 4_000_000, np.uint32), True)
-    assert merged(*[part] * 2000).degree.tolist() == [8_000_000_000] * 500
-    degree, worker = merged(*[part] * 10).degree, [(64e9, 2)]
+    assert joint_census(*[part] * 2000).degree.tolist() == [8_000_000_000] * 500
+    degree, worker = joint_census(*[part] * 10).degree, [(64e9, 2)]
     spans = even_spans(degree, 4)
     assert [span.links for span in spans] == [5_000_000_000] * 4
     with pytest.raises(MemoryError, match=r"5,000,000,000 links.* room for 2,000,000,000"):
-        check_fit(degree, spans, str, [(np.inf, 1)])
+        check_room(degree, spans, str, [(np.inf, 1)])
     with pytest.raises(MemoryError, match=r"give shards=\d+") as refusal:
-        check_fit(degree, spans, str, worker)
-    check_fit(
+        check_room(degree, spans, str, worker)
+    check_room(
         degree,
         even_spans(degree, int(re.search(r"shards=(\d+)", str(refusal.value))[1])),
         str,
         worker,
     )
     with pytest.raises(MemoryError, match=r"all 500 nodes.* however many shards"):
-        check_fit(degree, spans, str, [(1e8, 1)])
+        check_room(degree, spans, str, [(1e8, 1)])
 
 
 def test_a_hub_that_no_shard_can_hold_is_named(client, tmp_path, monkeypatch):
-    monkeypatch.setattr("hmap_plugins._run.on_dask.room.MAX_EDGES", 150)
+    monkeypatch.setattr("hmap_plugins._dask.steps.MAX_EDGES", 150)
     (tmp_path / "star.txt").write_text("".join(f"leaf{at} hub\n" for at in range(200)))
     with pytest.raises(MemoryError, match=r"node 'hub' has 200 links.* leave this hub out"):
         hmap.partition(tmp_path, shards=50, executor=client)
@@ -397,7 +397,7 @@ def test_spilled_shards_give_the_same_tree_and_a_full_disk_is_an_error(folder, h
 
 @pytest.mark.cluster
 def test_workers_that_stay_paused_are_an_error(folder, monkeypatch):
-    monkeypatch.setattr("hmap_plugins._run.on_dask.room._LOOKS_AT_A_STANDSTILL", 1)
+    monkeypatch.setattr("hmap_plugins._dask.steps._LOOKS_AT_A_STANDSTILL", 1)
     with workers(1) as client:
 
         def crowd(message):
@@ -414,5 +414,5 @@ def test_workers_that_stay_paused_are_an_error(folder, monkeypatch):
 
 
 def test_a_shuffle_in_many_bundles_gives_the_same_tree(folder, client, h, monkeypatch):
-    monkeypatch.setattr("hmap_core.shards.cluster._BUNDLED_ROWS", 1)
+    monkeypatch.setattr("hmap_core.shards.runner._BUNDLED_ROWS", 1)
     assert outcome(hmap.partition(folder, executor=client, **RUN)) == outcome(h)

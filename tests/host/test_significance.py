@@ -9,9 +9,9 @@ import pytest
 from scipy.stats import binom
 
 import hmap_plugins as hmap
-from benchmarks.null_models import KINDS, random_graph, random_paths
-from hmap_core.evidence.held_out import Edges, inside_and_expected
+from hmap_core.evidence.held_out import EdgeArrays, inside_and_expected
 from hmap_plugins._cli import main
+from null_models import KINDS, random_graph, random_paths
 
 
 def p_value(network, seed, **options):
@@ -37,7 +37,7 @@ def test_the_expected_count_is_the_mean_over_all_shuffles_of_the_ends(kind):
     else:
         shuffles = [(source, list(it)) for it in permutations(target)]
     mean = np.mean([(label[a] == label[b]).sum() for a, b in shuffles])
-    edges = Edges(source, target, np.ones(3), np.arange(3))
+    edges = EdgeArrays(source, target, np.ones(3), np.arange(3))
     found = inside_and_expected(edges, kind == "directed", label, side, np.zeros(6, int))
     assert found == pytest.approx((1, mean, 3))
 

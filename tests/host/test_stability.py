@@ -9,7 +9,7 @@ import pytest
 
 import hmap_plugins as hmap
 from examples import as_layers, random_layers, random_network, random_tree
-from hmap_core.evidence.overlap import best_matches, in_matches
+from hmap_core.evidence.tree_matching import best_matches, in_matches
 from hmap_plugins._cli import main
 from hmap_plugins.plugin import record_of
 from rules import members, outcome

@@ -10,7 +10,7 @@ from scipy import sparse
 import hmap_plugins as hmap
 from examples import correlations, slow_strongest
 from hmap_plugins._cli import main
-from hmap_plugins._hooks.convert import as_network
+from hmap_plugins._inputs.networks import as_network
 
 pd = pytest.importorskip("pandas")
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,16 +1,13 @@
 """What differs on Windows, simulated: NumPy 1's 32-bit default integer, and no `os.sysconf`."""
 
-import ctypes
 import os
-import struct
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import hmap_plugins as hmap
-from hmap_plugins._model.memory import physical_memory
+from hmap_plugins._system.memory import physical_memory
 from rules import outcome
 
 
@@ -67,18 +64,11 @@ def test_links_between_late_modules(monkeypatch):
         assert sorted(link[:2] for link in links) == [(n, (n + 1) % 50_000) for n in range(50_000)]
 
 
-@pytest.mark.parametrize(("succeeds", "expected"), [(1, 48 << 30), (0, None)])
-def test_the_memory_is_asked_of_the_system(monkeypatch, succeeds, expected):
-    def status(pointer):
-        """MEMORYSTATUSEX has 64 bytes: its length, the load, then the total physical memory."""
-        assert ctypes.string_at(pointer, 4) == struct.pack("I", 64)
-        ctypes.memmove(pointer, struct.pack("II7Q", 64, 50, 48 << 30, *range(6)), 64)
-        return succeeds
-
-    windll = SimpleNamespace(kernel32=SimpleNamespace(GlobalMemoryStatusEx=status))
+def test_the_memory_is_asked_of_the_system(monkeypatch):
+    pytest.importorskip("psutil")
+    expected = physical_memory()
     with monkeypatch.context() as windows:
         windows.setattr(sys, "platform", "win32")
-        windows.setattr(ctypes, "windll", windll, raising=False)
         windows.delattr(os, "sysconf", raising=False)
         told = physical_memory()
     assert told == expected

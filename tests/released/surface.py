@@ -8,7 +8,7 @@ from pathlib import Path
 
 import hmap_plugins as hmap
 from hmap_plugins._cli.parser import build_parser
-from hmap_plugins._hooks.manager import described, manager
+from hmap_plugins._plugins.manager import described, manager
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ["hmap_plugins", *sorted(path.name for path in (ROOT / "adapters").glob("hmap_*"))]
@@ -85,7 +85,7 @@ def results():
 
     import hmap_igraph
     import hmap_sknetwork
-    from hmap_plugins._bundled.pictures.figures.scene import Style
+    from hmap_pictures._scene import Style
 
     graph = igraph.Graph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)])
     h, club = hmap.partition(graph, seed=1), igraph.Graph.Famous("Zachary")

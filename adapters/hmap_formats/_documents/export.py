@@ -32,7 +32,7 @@ def network_writer(
         if network is None:
             raise ValueError(f"{path}: this hierarchy came without its network; pass network=")
         document = _annotated(network, hierarchy).of_one_direction()
-        (gt if format_name == "gt" else graphml_writer).write(document, stream)
+        (gt.write_gt if format_name == "gt" else graphml_writer.write_graphml)(document, stream)
 
     return write
 

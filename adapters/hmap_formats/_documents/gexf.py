@@ -6,7 +6,7 @@ from typing import Any
 from hmap_formats._documents.document import EDGE_ID, Collector, Property, inferred
 from hmap_formats._documents.to_network import network_of
 from hmap_formats._documents.xml import Attributes, XmlReader, one_of, parse_value, required
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_plugins import Network
 
 # A mutual edge is an undirected one to a walker.
@@ -20,8 +20,8 @@ _IN_TAG = {"node": {"label": "string"}, "edge": {"label": "string", "kind": "str
 _IN_TAG["edge"] |= {"weight": "float", "cardinal": "float"}
 
 
-def read(data: bytes, options: Options) -> Network:
-    reader = _Reader(data, options.encoding)
+def read_gexf(data: bytes, options: FileOptions) -> Network:
+    reader = _GexfReader(data, options.encoding)
     reader.run()
     if reader.directed is None:
         raise ValueError("expected a <graph>, found none")
@@ -37,7 +37,7 @@ def _value(kind: str, text: str) -> Any:
     return text
 
 
-class _Reader(XmlReader):
+class _GexfReader(XmlReader):
     root = "gexf"
 
     def __init__(self, data: bytes, encoding: str | None) -> None:

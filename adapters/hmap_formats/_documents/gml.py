@@ -12,7 +12,7 @@ from hmap_formats._bytes import MAX_NESTING
 from hmap_formats._documents.document import Collector, Document
 from hmap_formats._documents.to_network import network_of
 from hmap_formats._messages import shown
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_formats._text.decoding import unescaped
 from hmap_formats._text.rows import plain_text
 from hmap_plugins import Network
@@ -35,7 +35,7 @@ _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _REAL = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]++)(e[+-]?[0-9]++)?|inf|nan)", re.IGNORECASE)
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_gml(data: bytes, options: FileOptions) -> Network:
     if b"\0" in data or b"\1" in data:
         data = _RAW_TRUTH.sub(lambda found: b"%s%d" % (found[1], ord(found[2])), data)
     text = plain_text(data, options.encoding)
@@ -82,7 +82,7 @@ def _document(text: str) -> Document:
     return collector.document(bool(directed), [])
 
 
-def _with_marked_directions(document: Document, text: str, options: Options) -> Document:
+def _with_marked_directions(document: Document, text: str, options: FileOptions) -> Document:
     """Follow the edges' own directions in a file from Gephi, which marks each edge of a mixed
     graph.
 

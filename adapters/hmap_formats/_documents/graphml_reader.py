@@ -16,11 +16,11 @@ from hmap_formats._documents.document import (
     Document,
     Markup,
     Property,
-    merged,
+    merged_documents,
 )
 from hmap_formats._documents.to_network import network_of
 from hmap_formats._documents.xml import TRUTH, Attributes, XmlReader, one_of, parse_value, required
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_plugins import Network
 
 DOMAINS = ("graphml", "graph", "node", "edge")
@@ -54,7 +54,7 @@ class Key:
 
     def of(self, domain: str) -> Property:
         prop = replace(self.declared, domain=domain, values=self.values.get(domain, {}))
-        return prop if self.default_fits else merged([prop])
+        return prop if self.default_fits else merged_documents([prop])
 
     def applies(self, domain: str) -> bool:
         """Whether this is a property of a domain, even if nothing there has a value for it."""
@@ -95,7 +95,7 @@ class Keys:
         return [key.of(domain) for key in self.all for domain in DOMAINS if key.applies(domain)]
 
 
-def first_to_fit(keys: list[Key], text: str) -> tuple[Key, Any]:
+def _first_to_fit(keys: list[Key], text: str) -> tuple[Key, Any]:
     """The first key whose type can hold a text, and the value."""
     last = keys[-1]
     # If one of the keys is text, all values will end as text, so "007" must not become 7 first.
@@ -107,7 +107,7 @@ def first_to_fit(keys: list[Key], text: str) -> tuple[Key, Any]:
     return last, parse_value(last.declared.type, text)
 
 
-def declarations(attributes: Attributes) -> Attributes:
+def _declarations(attributes: Attributes) -> Attributes:
     """The attributes that bind a namespace."""
     return {name: uri for name, uri in attributes.items() if name.partition(":")[0] == "xmlns"}
 
@@ -154,13 +154,13 @@ class MarkupCutter:
         return Markup(b"".join([*pieces, self.data[position:stop]]).decode())
 
 
-def read(data: bytes, options: Options) -> Network:
-    return network_of(parse(data, options.encoding), options)
+def read_graphml(data: bytes, options: FileOptions) -> Network:
+    return network_of(parse_graphml(data, options.encoding), options)
 
 
-def parse(data: bytes, encoding: str | None = None) -> Document:
+def parse_graphml(data: bytes, encoding: str | None = None) -> Document:
     """Parse every node, edge and property of a GraphML file."""
-    reader = _Reader(data, encoding)
+    reader = _GraphmlReader(data, encoding)
     reader.run()
     return reader.document()
 
@@ -173,7 +173,7 @@ class _Value(NamedTuple):
     offset: int
 
 
-class _Reader(XmlReader):
+class _GraphmlReader(XmlReader):
     root = "graphml"
 
     def __init__(self, data: bytes, encoding: str | None) -> None:
@@ -193,7 +193,7 @@ class _Reader(XmlReader):
             self._markup(attributes, outermost=len(self.path) == self.value.depth + 1)
             return
         if "xmlns" in "".join(attributes):
-            self._bind(declarations(attributes))
+            self._bind(_declarations(attributes))
         if tag == "data":
             keys = self.keys.named(required(tag, attributes, "key"), self.path[-1])
             self.value = _Value(keys, len(self.path), self.parser.CurrentByteIndex)
@@ -267,7 +267,7 @@ class _Reader(XmlReader):
             key.parse_default(text)
             return
         if self.cutter is None:
-            key, value = first_to_fit(where.keys, text)
+            key, value = _first_to_fit(where.keys, text)
         else:
             value = self._cut(self.cutter, key, where.offset)
         if tag == "default":

@@ -39,7 +39,7 @@ def check(document: Document) -> None:
                 )
 
 
-def write(document: Document, stream: BinaryIO) -> None:
+def write_graphml(document: Document, stream: BinaryIO) -> None:
     check(document)
     lines = _lines(document)
     while batch := "".join(islice(lines, 4096)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from hmap_formats._documents.document import TYPES, Document, Property, Runs, whole_type
 from hmap_formats._documents.to_network import network_of
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_plugins import Network
 from hmap_plugins.plugin import check_size
 
@@ -32,12 +32,12 @@ DTYPES: dict[str, np.dtype] = {
 _ABSENT = {"string": "", "python_object": b"N."}  # b"N." is the pickle of None.
 
 
-def index_dtype(size: int) -> np.dtype:
+def _index_dtype(size: int) -> np.dtype:
     """The type of a vertex index, which must hold the number of vertices itself."""
     return next(np.dtype(f"u{width}") for width in (1, 2, 4, 8) if size < 256**width)
 
 
-def count_mask(lengths: np.ndarray, item_bytes: int) -> tuple[np.ndarray, np.dtype]:
+def _count_mask(lengths: np.ndarray, item_bytes: int) -> tuple[np.ndarray, np.dtype]:
     """Lay out runs that each follow their count.
 
     Returns which units of the data are counts, and the type of a unit.
@@ -62,11 +62,11 @@ def from_x87(items: np.ndarray, order: str) -> np.ndarray:
     return np.where(high & np.uint64(0x8000), -values, values)
 
 
-def read(data: bytes, options: Options) -> Network:
-    return network_of(parse(data), options)
+def read_gt(data: bytes, options: FileOptions) -> Network:
+    return network_of(parse_gt(data), options)
 
 
-def parse(data: bytes) -> Document:
+def parse_gt(data: bytes) -> Document:
     """Parse every vertex, edge and property of a .gt file."""
     if not data.startswith(MAGIC):
         raise ValueError("byte 0: expected the mark that begins a .gt file")
@@ -86,7 +86,7 @@ def parse(data: bytes) -> Document:
 
 
 def _edges(cursor: _Cursor, size: int) -> tuple[np.ndarray, np.ndarray]:
-    degrees, target = cursor.runs(size, index_dtype(size), "the edges")
+    degrees, target = cursor.runs(size, _index_dtype(size), "the edges")
     check_size(size, len(target))
     source = np.repeat(np.arange(size, dtype=np.uint32), degrees)
     if len(target) and target.max() >= size:
@@ -144,7 +144,7 @@ class _Cursor:
     def runs(self, count: int, dtype: np.dtype, what: str) -> Runs:
         start = self.position
         lengths = np.array(self._lengths(count, dtype.itemsize, what), np.int64)
-        mask, unit = count_mask(lengths, dtype.itemsize)
+        mask, unit = _count_mask(lengths, dtype.itemsize)
         items = np.frombuffer(self.data, unit, len(mask), start)[~mask]
         return Runs(lengths, self._native(items.view(dtype)))
 
@@ -190,14 +190,14 @@ class _Cursor:
         )
 
 
-def write(document: Document, stream: BinaryIO) -> None:
+def write_gt(document: Document, stream: BinaryIO) -> None:
     """Write a .gt file. Edges are stored by source, so their properties get that order too."""
     source, size = document.source, document.size
     order = np.argsort(source, kind="stable") if (source[1:] < source[:-1]).any() else None
     target = document.target if order is None else document.target[order]
     stream.write(MAGIC + bytes([VERSION, 0]) + _strings(["written by hmap-plugins"]))
     stream.write(bytes([bool(document.arcs)]) + _count(size))
-    stream.write(_runs(Runs(np.bincount(source, minlength=size), target), index_dtype(size)))
+    stream.write(_runs(Runs(np.bincount(source, minlength=size), target), _index_dtype(size)))
     stream.write(_count(len(document.properties)))
     for prop in document.properties:
         domain = prop.domain if prop.domain in DOMAINS else "graph"
@@ -247,7 +247,7 @@ def _encoded(kind: str, values: Any) -> bytes:
 
 
 def _runs(runs: Runs, dtype: np.dtype) -> bytes:
-    mask, unit = count_mask(runs.lengths, dtype.itemsize)
+    mask, unit = _count_mask(runs.lengths, dtype.itemsize)
     units = np.empty(len(mask), unit)
     units[mask] = runs.lengths.astype("<u8").view(unit)
     units[~mask] = runs.items.astype(dtype.newbyteorder("<")).view(unit)

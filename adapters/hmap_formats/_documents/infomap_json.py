@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hmap_formats._edges.states import Rows, between_layers, between_states, within_layers
-from hmap_formats._options import Options, pick_weight
+from hmap_formats._edges import StateLinks, between_layers, between_states, within_layers
+from hmap_formats._options import FileOptions, pick_weight
 from hmap_formats._text.weights import valid_weights
 from hmap_plugins import Network
 from hmap_plugins.plugin import NetworkRecord, from_record
@@ -44,7 +44,7 @@ def plain_nodes(content: Item, nodes: list[Item], edges: list[Item]) -> list[Ite
 
 
 def states_network(
-    content: Item, items: dict[str, list[Item]], directed: bool, options: Options
+    content: Item, items: dict[str, list[Item]], directed: bool, options: FileOptions
 ) -> Network:
     """The network of a file of layers or of states. `items` has its nodes, states and edges."""
     key = options.label or "name"
@@ -63,16 +63,16 @@ def states_network(
     return from_record(replace(record, directed=directed))
 
 
-def _links(edges: list[Item], is_weighted: bool) -> Rows:
+def _links(edges: list[Item], is_weighted: bool) -> StateLinks:
     ends = [
         [_number(edge, end, f"link {at}") for at, edge in enumerate(edges, 1)]
         for end in ("source", "target")
     ]
     weights = [edge.get("weight", 1) if is_weighted else 1 for edge in edges]
-    return Rows(np.array(ends, np.int64), valid_weights(weights, lambda at: f"link {at + 1}"))
+    return StateLinks(np.array(ends, np.int64), valid_weights(weights, lambda at: f"link {at + 1}"))
 
 
-def _declared(states: list[Item], links: Rows) -> dict[int, tuple[int, str]]:
+def _declared(states: list[Item], links: StateLinks) -> dict[int, tuple[int, str]]:
     """Give the declared states. If the file lists none, each state is its own physical node."""
     declared = {it: (it, "") for it in ([] if states else np.unique(links.numbers).tolist())}
     for at, state in enumerate(states, 1):
@@ -85,7 +85,9 @@ def _declared(states: list[Item], links: Rows) -> dict[int, tuple[int, str]]:
     return declared
 
 
-def _of_layers(form: Any, edges: list[Item], links: Rows, labels: dict[int, str]) -> NetworkRecord:
+def _of_layers(
+    form: Any, edges: list[Item], links: StateLinks, labels: dict[int, str]
+) -> NetworkRecord:
     if not isinstance(form, str) or form not in _LAYER_COUNTS:
         raise ValueError(f'expected "multilayer" to be full, intra or intra-inter, found {form!r}')
     pairs = []
@@ -101,8 +103,8 @@ def _of_layers(form: Any, edges: list[Item], links: Rows, labels: dict[int, str]
     if form == "full":
         return between_layers(links._replace(numbers=np.stack([own, source, far, target])), labels)
     couples = np.array([len(edge["layers"]) == 2 for edge in edges], bool)
-    intra = Rows(np.stack([own, source, target])[:, ~couples], links.weight[~couples])
-    inter = Rows(np.stack([own, source, far])[:, couples], links.weight[couples])
+    intra = StateLinks(np.stack([own, source, target])[:, ~couples], links.weight[~couples])
+    inter = StateLinks(np.stack([own, source, far])[:, couples], links.weight[couples])
     return within_layers(intra, inter, labels)
 
 

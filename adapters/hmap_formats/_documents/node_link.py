@@ -9,9 +9,10 @@ from typing import Any
 from hmap_formats._documents.document import Collector
 from hmap_formats._documents.infomap_json import Item, plain_nodes, states_network, type_of
 from hmap_formats._documents.to_network import network_of
+from hmap_formats._edges import as_read
 from hmap_formats._folders import Part
 from hmap_formats._messages import listed
-from hmap_formats._options import AUTOMATIC, Options
+from hmap_formats._options import AUTOMATIC, FileOptions
 from hmap_formats._tables.evidence import named_ends
 from hmap_formats._tables.grid_table import GridTable
 from hmap_formats._tables.table import Declared, roles_of
@@ -28,11 +29,11 @@ _SURVEYED = 200
 _ID_KEYS = ("id", "key", "name", "label")
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_node_link(data: bytes, options: FileOptions) -> Network:
     return _network(_content(data, options), options)
 
 
-def read_parts(parts: Iterable[Part], options: Options) -> Network:
+def read_json_parts(parts: Iterable[Part], options: FileOptions) -> Network:
     """The network in parts that each have a list of links, with the columns of their subfolders."""
     links = []
     for name, data, keys in parts:
@@ -41,7 +42,7 @@ def read_parts(parts: Iterable[Part], options: Options) -> Network:
     return _table_network(links, options)
 
 
-def _content(data: bytes, options: Options) -> Any:
+def _content(data: bytes, options: FileOptions) -> Any:
     """Parse a file. One that has a record on each line gives a list."""
     text = decode_text(data, options.encoding)
     if re.match(r"\s*\{.*\}[ \t\r]*\n\s*\{", text):
@@ -55,7 +56,7 @@ def _is_nested(value: Any) -> bool:
     return isinstance(value, list | dict)
 
 
-def _network(content: Any, options: Options) -> Network:
+def _network(content: Any, options: FileOptions) -> Network:
     if isinstance(content, dict) and ("module_parent" in content or "numLevels" in content):
         raise ValueError("this is a saved hierarchy and not a network; open it with hmap.load")
     content = _holder(content)
@@ -74,9 +75,9 @@ def _network(content: Any, options: Options) -> Network:
     return _graph_network(content, nodes, edges, ends, options)
 
 
-def _table_network(links: list[Any], options: Options) -> Network:
+def _table_network(links: list[Any], options: FileOptions) -> Network:
     """Read records or pairs as the rows of a table."""
-    options.check_fit("parquet")
+    ignored = options.unsuited("parquet")
     if has_keys := any(isinstance(it, dict) for it in links):
         links = _as_rows(_items(links, "link"))
     if odd := [at for at, it in enumerate(links) if not isinstance(it, list)]:
@@ -84,10 +85,11 @@ def _table_network(links: list[Any], options: Options) -> Network:
             f"link {odd[0] + 1}: expected a record or a pair, found {links[odd[0]]!r:.60}"
         )
     grid = CellGrid(links, "", int(not has_keys), "link")
-    return grid_network(grid, options._replace(header=True if has_keys else None, format="json"))
+    network = grid_network(grid, options._replace(header=True if has_keys else None, format="json"))
+    return as_read(network, "json", ignored)
 
 
-def _end_keys(edges: list[Item], options: Options) -> tuple[str, str]:
+def _end_keys(edges: list[Item], options: FileOptions) -> tuple[str, str]:
     """Let the rules for tables say which keys hold the ends."""
     rows = _as_rows(edges[:_SURVEYED])
     table = GridTable(CellGrid(rows, "", 0, "link"), options._replace(header=True), Declared())
@@ -105,7 +107,7 @@ def _in_layers(
     nodes: list[Item],
     edges: list[Item],
     ends: tuple[str, str] | None,
-    options: Options,
+    options: FileOptions,
 ) -> Network:
     """Read links with layers as a table, in which each end has the name of its node."""
     record = record_of(
@@ -117,7 +119,7 @@ def _in_layers(
     return _table_network(edges, _with_direction(content, options))
 
 
-def _with_direction(content: Any, options: Options) -> Options:
+def _with_direction(content: Any, options: FileOptions) -> FileOptions:
     is_said = options.directed is None and _is_directed(content)
     return options._replace(directed=True) if is_said else options
 
@@ -127,7 +129,7 @@ def _graph_network(
     nodes: list[Item],
     edges: list[Item],
     keys: tuple[str, str] | None,
-    options: Options,
+    options: FileOptions,
 ) -> Network:
     collector, kind = Collector(), type_of(content)
     if kind in ("multilayer", "state"):

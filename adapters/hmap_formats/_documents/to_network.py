@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 
 from hmap_formats._documents.document import EDGE_ID, NODE_ID, SCALARS, Document, Markup, Property
-from hmap_formats._edges.network import Edges, network_of_edges
-from hmap_formats._edges.weight_names import likeliest_first, may_name_weights
+from hmap_formats._edges import Edges, network_of_edges
 from hmap_formats._messages import listed
-from hmap_formats._options import AUTOMATIC, Options, find_name, pick_weight
+from hmap_formats._options import (
+    AUTOMATIC,
+    FileOptions,
+    find_name,
+    likeliest_first,
+    may_name_weights,
+    pick_weight,
+)
 from hmap_formats._text.decoding import encoding_of, unescaped
 from hmap_formats._text.weights import (
     IGNORE_WEIGHTS,
@@ -29,7 +35,7 @@ _YED_LABEL = re.compile(r"<\w+:NodeLabel\b[^>]*(?<!/)>([^<]*)")
 _FEWEST_ROW_NUMBERS = 10  # Fewer edges than this may weigh 1, 2, 3 and so on by chance.
 
 
-def network_of(document: Document, options: Options) -> Network:
+def network_of(document: Document, options: FileOptions) -> Network:
     """The network, which keeps the document for the writers."""
     labels, source, target = node_labels(document, options.label), document.source, document.target
     if document.find("graph", "_Graph__reversed"):
@@ -40,13 +46,13 @@ def network_of(document: Document, options: Options) -> Network:
     def place(edge: int) -> str:
         return f"edge ({labels[source[edge]]!r}, {labels[target[edge]]!r})"
 
-    chosen, weight = weight_property(document, options.weight), None
+    chosen, weight = _weight_property(document, options.weight), None
     unused = [prop for prop in edge_properties(document) if prop is not chosen]
     if chosen is not None:
-        weight = weights_in(chosen, document.count("edge"), kept, place, options.decimal)
+        weight = _property_as_weights(chosen, document.count("edge"), kept, place, options.decimal)
         document = _with_default_weight(document, chosen)
     elif options.weight is not None:
-        warn_of_unusable_weights(unused)
+        _warn_of_unusable_weights(unused)
     if nodes is not None:
         position = np.cumsum(nodes) - 1
         source, target = position[source], position[target]
@@ -61,7 +67,7 @@ def network_of(document: Document, options: Options) -> Network:
     return network_of_edges(labels, Edges(source, target, weight, arcs), options.directed, origin)
 
 
-def node_values(document: Document, name: str) -> list[Any] | None:
+def property_of_nodes(document: Document, name: str) -> list[Any] | None:
     """A node property's values, for the nodes that the network has."""
     if (found := document.find("node", name)) is None:
         return None
@@ -160,7 +166,7 @@ def edge_properties(document: Document) -> list[Property]:
     ]
 
 
-def weight_property(document: Document, weight: str | None) -> Property | None:
+def _weight_property(document: Document, weight: str | None) -> Property | None:
     """The property that the caller names or that is evidently meant, if an edge has it."""
     present = edge_properties(document)
     if weight == AUTOMATIC:
@@ -177,7 +183,7 @@ def weight_property(document: Document, weight: str | None) -> Property | None:
     return present[at]
 
 
-def weights_in(
+def _property_as_weights(
     prop: Property, count: int, kept: np.ndarray | slice, place: Place, decimal: str | None
 ) -> np.ndarray:
     """The weights of the kept edges, out of `count`. An absent one is 1."""
@@ -203,7 +209,7 @@ def spare_weights(unused: list[Property]) -> Iterator[str]:
             yield prop.name
 
 
-def warn_of_unusable_weights(unused: list[Property]) -> None:
+def _warn_of_unusable_weights(unused: list[Property]) -> None:
     """Warn of a property with a weight's name that is not used because its numbers are negative or
     not finite.
     """

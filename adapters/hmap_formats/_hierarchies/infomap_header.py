@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from hmap_formats._edges.node_ids import as_ids
+from hmap_formats._edges import as_ids
 from hmap_formats._hierarchies.infomap_rows import STATE_COMMENT
-from hmap_formats._hierarchies.module_comments import ModuleComment
 from hmap_formats._hierarchies.values import ONLY_PHYSICAL, as_flow, as_options, with_run
 from hmap_plugins.plugin import HierarchyRecord, warn
 
@@ -42,6 +41,8 @@ _FACTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "second_mode": (r"bipartite start id ([0-9]+)", int),
     "higher_order": (r"(higher order)", bool),
 }
+
+_COMMENT = re.compile(r'module\s+([0-9]+(?::[0-9]+)*)\s+id\s+([0-9]{1,18})(\s+pooled)?(\s+".*")?')
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def split_lines(text: str) -> tuple[Lines, Lines]:
 
 
 @dataclass
-class Header:
+class InfomapHeader:
     """The facts, names and ids that a file's comments give."""
 
     facts: dict[str, Any] = field(default_factory=dict)
@@ -114,7 +115,7 @@ class Header:
     more_ids: tuple[str, ...] = ()  # The columns that follow a state_id.
 
     @classmethod
-    def of(cls, comments: Lines) -> Header:
+    def of(cls, comments: Lines) -> InfomapHeader:
         header = cls()
         for layout in filter(None, map(_STATE_LAYOUT.fullmatch, comments.texts)):
             header.more_ids = ("node_id", "layer_id") if layout[1] else ("node_id",)
@@ -150,7 +151,7 @@ class Header:
             raise ValueError(f"expected a name with JSON's escapes, found {name[:60]!r}") from None
 
 
-def described(record: HierarchyRecord, header: Header) -> HierarchyRecord:
+def with_header(record: HierarchyRecord, header: InfomapHeader) -> HierarchyRecord:
     """Add what the header says, provided that the rows are all there."""
     facts = header.facts
     if facts.get("nodes", len(record.nodes)) != len(record.nodes):
@@ -219,3 +220,55 @@ def _shown_flow(facts: dict[str, Any]) -> float | None:
     if "unadjusted" in facts:  # Without direction, every link gives half its flow to each mode.
         return None if facts.get("directed") else 0.5
     return 1
+
+
+class ModuleComment(NamedTuple):
+    """What one comment says of the module at a path."""
+
+    path: tuple[int, ...]
+    id: int
+    is_pooled: bool
+    name: str | None
+
+    @classmethod
+    def of(cls, comment: str) -> ModuleComment | None:
+        """Read a comment, or give None if it is of another kind."""
+        if (found := _COMMENT.fullmatch(comment)) is None:
+            return None
+        path, name = tuple(map(int, found[1].split(":"))), found[4] and json.loads(found[4])
+        return cls(path, int(found[2]), bool(found[3]), name)
+
+
+def module_comments(record: HierarchyRecord, modules: Mapping[str, int]) -> Iterator[str]:
+    """Describe the modules at the file's paths, unless loading the file would give the same."""
+    ids = (
+        np.arange(-1, len(record.tree.parent) - 1)
+        if record.module_ids is None
+        else record.module_ids
+    )
+    next_id, own = max(record.next_id, int(ids.max()) + 1), ids[list(modules.values())].tolist()
+    if own == list(range(next_id)) and not (record.module_names or record.pooled):
+        return
+    yield f"# next id {next_id}\n"
+    for (path, module), number in zip(modules.items(), own, strict=True):
+        name = record.module_names.get(module)
+        more = " pooled" * (module in record.pooled) + (f" {json.dumps(name)}" if name else "")
+        yield f"# module {path} id {number}{more}\n"
+
+
+def with_comments(
+    record: HierarchyRecord, comments: list[ModuleComment], modules: Mapping[tuple[int, ...], int]
+) -> HierarchyRecord:
+    """Give the modules their ids and names. One that has no comment gets an unused id."""
+    known = {modules[it.path]: it for it in comments if it.path in modules}
+    if not known:
+        return record
+    first = max(record.next_id, 1 + max(it.id for it in comments))
+    ids = np.append(-1, first + np.arange(len(modules) - 1, dtype=np.int64))
+    ids[list(known)] = [it.id for it in known.values()]
+    return replace(
+        record,
+        module_ids=ids,
+        module_names={module: it.name for module, it in known.items() if it.name},
+        pooled=tuple(module for module, it in known.items() if it.is_pooled),
+    )

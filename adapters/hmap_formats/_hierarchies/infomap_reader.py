@@ -7,9 +7,21 @@ from functools import partial
 
 import numpy as np
 
-from hmap_formats._hierarchies.infomap_header import Header, Lines, described, fields, split_lines
-from hmap_formats._hierarchies.infomap_rows import Rows, StateRows, Steps, tree_of_rows, with_states
-from hmap_formats._hierarchies.module_comments import with_comments
+from hmap_formats._hierarchies.infomap_header import (
+    InfomapHeader,
+    Lines,
+    fields,
+    split_lines,
+    with_comments,
+    with_header,
+)
+from hmap_formats._hierarchies.infomap_rows import (
+    NodeRows,
+    StateRows,
+    Steps,
+    tree_of_rows,
+    with_states,
+)
 from hmap_formats._hierarchies.values import Arcs, as_flow
 from hmap_plugins import Hierarchy
 from hmap_plugins.plugin import HierarchyRecord, from_record, numbered_ids
@@ -49,7 +61,7 @@ def read_clu(text: str) -> Hierarchy:
     names = [header.names.get(at, str(at)) for at in map(int, more[0] if more else numbers)]
     flow = _flows(lines, [text or "0" for text in flows])
     paths: list[Steps] = [(int(label),) for label in labels]
-    rows = Rows(number, names, flow, module, np.ones_like(number), paths, lines.place)
+    rows = NodeRows(number, names, flow, module, np.ones_like(number), paths, lines.place)
     record, places = _record(header, rows, more)
     if header.facts.get("depth") != 2:  # The header's codelength is that of the whole tree.
         record = replace(record, codelength=None)
@@ -57,7 +69,7 @@ def read_clu(text: str) -> Hierarchy:
 
 
 def _by_falling_flow(
-    header: Header, record: HierarchyRecord, modules: dict[Steps, int]
+    header: InfomapHeader, record: HierarchyRecord, modules: dict[Steps, int]
 ) -> Hierarchy:
     """Order the siblings by flow. A module's comment follows it to its new number."""
     old, new = record.tree, record.tree.by_flow(record.flow)
@@ -69,15 +81,15 @@ def _by_falling_flow(
     return from_record(with_comments(replace(record, tree=new), header.modules, modules))
 
 
-def _split(text: str) -> tuple[Header, Lines]:
+def _split(text: str) -> tuple[InfomapHeader, Lines]:
     comments, lines = split_lines(text)
-    header = Header.of(comments)
+    header = InfomapHeader.of(comments)
     if not lines and header.facts.get("nodes") != 0:
         raise ValueError("expected a row for each node, found none")
     return header, lines
 
 
-def _columns(header: Header, lines: Lines, row: str, layout: str) -> list[list[str]]:
+def _columns(header: InfomapHeader, lines: Lines, row: str, layout: str) -> list[list[str]]:
     """Split the rows into columns.
 
     `layout` has a gap for the name of the first id. Rows of states have further ids after that.
@@ -88,7 +100,7 @@ def _columns(header: Header, lines: Lines, row: str, layout: str) -> list[list[s
     return lines.columns(re.compile(row + _ID * len(header.more_ids)), layout)
 
 
-def _tree_rows(header: Header, lines: Lines) -> tuple[Rows, list[list[str]]]:
+def _tree_rows(header: InfomapHeader, lines: Lines) -> tuple[NodeRows, list[list[str]]]:
     columns = _columns(header, lines, _TREE_ROW, 'path flow "name" {}')
     above, ranks, flows, names, numbers, *more = columns
     texts, module = numbered_ids(above)
@@ -96,18 +108,18 @@ def _tree_rows(header: Header, lines: Lines) -> tuple[Rows, list[list[str]]]:
     if "\\" in "".join(names):
         names = lines.each(header.unescaped, names)
     flow = _flows(lines, flows)
-    return Rows(_whole(numbers), names, flow, module, _whole(ranks), paths, lines.place), more
+    return NodeRows(_whole(numbers), names, flow, module, _whole(ranks), paths, lines.place), more
 
 
 def _record(
-    header: Header, rows: Rows, more: list[list[str]]
+    header: InfomapHeader, rows: NodeRows, more: list[list[str]]
 ) -> tuple[HierarchyRecord, dict[Steps, int]]:
     record, modules = tree_of_rows(rows)
     if more:
         node, *layer = map(_whole, more)
         states = StateRows(rows.number, node, rows.name, layer[0] if layer else None)
         record = with_states(record, states, header.state_ids)
-    return described(record, header), modules
+    return with_header(record, header), modules
 
 
 def _flows(lines: Lines, texts: list[str]) -> np.ndarray:
@@ -129,7 +141,7 @@ class _Sections:
     A unit is a node or, numbered after the nodes, a module.
     """
 
-    def __init__(self, rows: Rows, modules: dict[Steps, int]) -> None:
+    def __init__(self, rows: NodeRows, modules: dict[Steps, int]) -> None:
         order = np.argsort(rows.number)
         places = zip(rows.module[order].tolist(), rows.rank[order].tolist(), strict=True)
         nodes = {(*rows.paths[above], rank): at for at, (above, rank) in enumerate(places)}
@@ -165,7 +177,7 @@ class _Sections:
 
 
 def _with_links(
-    record: HierarchyRecord, rows: Rows, modules: dict[Steps, int], lines: Lines
+    record: HierarchyRecord, rows: NodeRows, modules: dict[Steps, int], lines: Lines
 ) -> HierarchyRecord:
     """The record with the flows in `lines`, which begin at the first `*Links`."""
     kinds = lines[:1].each(lambda line: fields(line, _KIND, "*Links directed|undirected"))

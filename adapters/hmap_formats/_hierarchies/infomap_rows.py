@@ -16,7 +16,7 @@ Steps = tuple[int, ...]
 STATE_COMMENT = re.compile(r"state\s+([0-9]{1,18})\s+(.+)")
 
 
-class Rows(NamedTuple):
+class NodeRows(NamedTuple):
     """The nodes in a file's order. `paths[module[i]]` is above node i, and `rank[i]` its place."""
 
     number: np.ndarray
@@ -28,7 +28,7 @@ class Rows(NamedTuple):
     place: Callable[[int], str]  # This names a row in a message, such as "line 7".
 
 
-def tree_of_rows(rows: Rows) -> tuple[HierarchyRecord, dict[Steps, int]]:
+def tree_of_rows(rows: NodeRows) -> tuple[HierarchyRecord, dict[Steps, int]]:
     """Make the record, with the nodes ordered by `node_id`. Also give each path's module."""
     order = np.argsort(rows.number, kind="stable")
     numbers = rows.number[order]
@@ -42,7 +42,7 @@ def tree_of_rows(rows: Rows) -> tuple[HierarchyRecord, dict[Steps, int]]:
     return HierarchyRecord(tree=tree, nodes=nodes, flow=rows.flow[order], origin=origin), modules
 
 
-def _tree(rows: Rows) -> tuple[Tree, dict[Steps, int]]:
+def _tree(rows: NodeRows) -> tuple[Tree, dict[Steps, int]]:
     held, homes = _homes(rows)
     check_depth(max(map(len, homes), default=0) + 1)
     inner: set[Steps] = {()}
@@ -59,7 +59,7 @@ def _tree(rows: Rows) -> tuple[Tree, dict[Steps, int]]:
     return Tree(np.array([modules[home] for home in homes], np.int32)[held], parent), modules
 
 
-def _homes(rows: Rows) -> tuple[np.ndarray, list[Steps]]:
+def _homes(rows: NodeRows) -> tuple[np.ndarray, list[Steps]]:
     """Give each node's finest module.
 
     Nodes in the root share one module if the tree has no other, and otherwise get one each.
@@ -114,10 +114,8 @@ def with_states(
     `ids` has the states' own ids, as far as the file's comments give them.
     """
     order = np.argsort(rows.state, kind="stable")
-    names, layer = (
-        [rows.name[at] for at in order],
-        None if rows.layer is None else rows.layer[order],
-    )
+    names = [rows.name[at] for at in order]
+    layer = None if rows.layer is None else rows.layer[order]
     rows = StateRows(rows.state[order], rows.node[order], names, layer)
     states = _states(rows)
     nodes: Sequence[Hashable] = _plain_ids(rows, states)

@@ -9,16 +9,16 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from hmap_formats._hierarchies.infomap_header import module_comments
 from hmap_formats._hierarchies.infomap_rows import state_comments
 from hmap_formats._hierarchies.listing import (
     Listing,
     decimals,
     links_once,
-    listed,
+    listing_of,
     module_paths,
     write_pieces,
 )
-from hmap_formats._hierarchies.module_comments import module_comments
 from hmap_formats._hierarchies.values import Arcs, run_of
 from hmap_plugins import Hierarchy, __version__
 from hmap_plugins.plugin import HierarchyRecord, Tree, from_record, record_of, spelled
@@ -28,12 +28,12 @@ _LINKS_PER_BATCH = 1 << 18
 
 def write_tree(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
     """Write a row for each node, with its path, flow, name and node_id."""
-    write_pieces(stream, _tree_lines(*listed(record_of(hierarchy), by_state)))
+    write_pieces(stream, _tree_lines(*listing_of(record_of(hierarchy), by_state)))
 
 
 def write_ftree(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
     """Write the rows of a .tree, and then the links between the children of every module."""
-    record, listing = listed(record_of(hierarchy), by_state)
+    record, listing = listing_of(record_of(hierarchy), by_state)
     write_pieces(stream, _tree_lines(record, listing))
     write_pieces(stream, _link_lines(record, listing))
 
@@ -43,10 +43,10 @@ def write_clu(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool, level: Any
     level = int(level or 0)
     whole, labels = record_of(hierarchy), hierarchy.labels(level) + 1
     if whole.states is None:
-        _, listing = listed(whole, by_state)
+        _, listing = listing_of(whole, by_state)
     else:  # A physical node has one row for each module of this level.
         flat = Tree(labels, np.append(-1, np.zeros(labels.max(initial=0), np.int32)))
-        record, listing = listed(replace(whole, tree=flat), by_state)
+        record, listing = listing_of(replace(whole, tree=flat), by_state)
         labels = record.tree.home
     write_pieces(stream, _header(whole, listing))
     write_pieces(stream, module_comments(whole, _labelled(hierarchy, level)))

@@ -34,7 +34,7 @@ class Listing(NamedTuple):
         return [f"{above[module]}:{rank}" for module, rank in rows]
 
 
-def listed(record: HierarchyRecord, by_state: bool) -> tuple[HierarchyRecord, Listing]:
+def listing_of(record: HierarchyRecord, by_state: bool) -> tuple[HierarchyRecord, Listing]:
     """A record with a node for each row, and the rows.
 
     Unless `by_state`, the states of a physical node in one finest module make one row.
@@ -66,7 +66,7 @@ def node_rows(hierarchy: Hierarchy) -> dict[str, Any]:
     return {name: np.asarray(values) for name, values in columns.items()}
 
 
-def module_rows(
+def listed_modules(
     table: Callable[[Hierarchy], dict[str, Any]], hierarchy: Hierarchy
 ) -> dict[str, Any]:
     """The table of modules, whose members have the type that ids have in `node_rows`."""

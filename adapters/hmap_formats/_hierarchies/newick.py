@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from hmap_formats._hierarchies.listing import Listing, decimals, listed, write_pieces
+from hmap_formats._hierarchies.listing import Listing, decimals, listing_of, write_pieces
 from hmap_plugins import Hierarchy
 from hmap_plugins.plugin import HierarchyRecord, record_of
 
@@ -18,7 +18,7 @@ _PLAIN = re.compile(r"[A-Za-z0-9.-]+")
 def write_newick(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
     """Write the whole tree on one line."""
     write_pieces(stream, ["[interrupted]" if hierarchy.interrupted else ""])
-    write_pieces(stream, _pieces(*listed(record_of(hierarchy), by_state)))
+    write_pieces(stream, _pieces(*listing_of(record_of(hierarchy), by_state)))
 
 
 def _pieces(record: HierarchyRecord, listing: Listing) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from hmap_formats._hierarchies.listing import encoded, listed, write_pieces
+from hmap_formats._hierarchies.listing import encoded, listing_of, write_pieces
 from hmap_plugins import Hierarchy
 from hmap_plugins.plugin import from_record, node_table, record_of, require
 
@@ -21,7 +21,7 @@ _GROUP = 1 << 19  # Parquet is written so many rows at a time, which limits the 
 
 def write_csv(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
     """Write each node's path, flow, name and node_id, and any side or names of its modules."""
-    record, listing = listed(record_of(hierarchy), by_state)
+    record, listing = listing_of(record_of(hierarchy), by_state)
     # In this format, Infomap has the `node_id` last.
     listing.ids["node_id"] = listing.ids.pop("node_id")
     if record.side is not None:

@@ -28,7 +28,7 @@ _MAX_LEVELS = 200
 _OPTION_TYPES: dict[str, tuple[type, ...]] = {"seed": (int,), "trials": (int,), "effort": (str,)}
 
 
-class _Kind(NamedTuple):
+class _SavedKind(NamedTuple):
     type: type
     pack: Callable[[Any], Any]
     unpack: Callable[[Any], Hashable]
@@ -44,20 +44,20 @@ def _duration(value: timedelta) -> list[int]:
 
 # The keys are part of the file format. A subclass comes before its base.
 _KINDS = {
-    "tuple": _Kind(tuple, _pack_items, lambda items: tuple(map(_unpack, items))),
-    "frozenset": _Kind(frozenset, _pack_items, lambda items: frozenset(map(_unpack, items))),
-    "bytes": _Kind(bytes, bytes.hex, bytes.fromhex),
-    "float": _Kind(float, repr, float),
-    "complex": _Kind(complex, repr, complex),
-    "decimal": _Kind(Decimal, str, Decimal),
-    "fraction": _Kind(Fraction, Fraction.as_integer_ratio, lambda ratio: Fraction(*ratio)),
-    "uuid": _Kind(UUID, str, UUID),
-    "path": _Kind(PurePath, str, Path),
-    "datetime": _Kind(datetime, datetime.isoformat, datetime.fromisoformat),
-    "date": _Kind(date, date.isoformat, date.fromisoformat),
-    "time": _Kind(time, time.isoformat, time.fromisoformat),
-    "timedelta": _Kind(timedelta, _duration, lambda parts: timedelta(*parts)),
-    "datetime64": _Kind(np.datetime64, str, np.datetime64),
+    "tuple": _SavedKind(tuple, _pack_items, lambda items: tuple(map(_unpack, items))),
+    "frozenset": _SavedKind(frozenset, _pack_items, lambda items: frozenset(map(_unpack, items))),
+    "bytes": _SavedKind(bytes, bytes.hex, bytes.fromhex),
+    "float": _SavedKind(float, repr, float),
+    "complex": _SavedKind(complex, repr, complex),
+    "decimal": _SavedKind(Decimal, str, Decimal),
+    "fraction": _SavedKind(Fraction, Fraction.as_integer_ratio, lambda ratio: Fraction(*ratio)),
+    "uuid": _SavedKind(UUID, str, UUID),
+    "path": _SavedKind(PurePath, str, Path),
+    "datetime": _SavedKind(datetime, datetime.isoformat, datetime.fromisoformat),
+    "date": _SavedKind(date, date.isoformat, date.fromisoformat),
+    "time": _SavedKind(time, time.isoformat, time.fromisoformat),
+    "timedelta": _SavedKind(timedelta, _duration, lambda parts: timedelta(*parts)),
+    "datetime64": _SavedKind(np.datetime64, str, np.datetime64),
 }
 
 

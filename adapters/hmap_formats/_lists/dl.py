@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmap_formats._bytes import check_declared_nodes
-from hmap_formats._edges.network import Edges, folded, network_of_edges
-from hmap_formats._edges.node_ids import as_ids
+from hmap_formats._edges import Edges, as_ids, folded_arcs, network_of_edges
 from hmap_formats._messages import shown
-from hmap_formats._options import Options, pick_member, pick_weight
-from hmap_formats._text.number_rows import read_values
+from hmap_formats._options import FileOptions, pick_member, pick_weight
+from hmap_formats._text.bulk_rows import read_values
 from hmap_formats._text.rows import line_at, plain_text, unexpected
 from hmap_formats._text.weights import is_number, parse_weights
 from hmap_plugins import Network
@@ -27,7 +26,7 @@ _LISTS = {
 }
 
 
-class _Header(NamedTuple):
+class _DlHeader(NamedTuple):
     size: int
     form: str
     labels: list[str] | None
@@ -37,19 +36,17 @@ class _Header(NamedTuple):
     matrices: int
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_dl(data: bytes, options: FileOptions) -> Network:
     text = plain_text(data, options.encoding)
-    header, weighted = (
-        _header(text, options.member),
-        pick_weight(["weight"], options.weight) is not None,
-    )
+    header = _header(text, options.member)
+    weighted = pick_weight(["weight"], options.weight) is not None
     nodes, edges = (_list if header.form in _LISTS else _matrix)(text, header, options)
     edges = edges if weighted else edges._replace(weight=None)
     origin = Origin(weight_name=None if edges.weight is None else "weight")
     return network_of_edges(nodes, edges, options.directed, origin)
 
 
-def _header(text: str, member: str | None) -> _Header:
+def _header(text: str, member: str | None) -> _DlHeader:
     if not (data := re.search(r"(?i)\bdata *:", text)):
         raise ValueError("expected a line 'data:', found none: the file seems truncated")
     head, *parts = _PARTS.split(text[: data.start()])
@@ -85,10 +82,10 @@ def _header(text: str, member: str | None) -> _Header:
     place = line_at(text, data.start())
     if any(labels != lists[0] or len(labels) != size for labels in lists):
         raise ValueError(f"expected the same {size} labels for rows and columns, above {place}")
-    return _Header(size, form, lists[0] if lists else None, embedded, data.end(), matrix, count)
+    return _DlHeader(size, form, lists[0] if lists else None, embedded, data.end(), matrix, count)
 
 
-def _list(text: str, header: _Header, options: Options) -> tuple[Sequence[Hashable], Edges]:
+def _list(text: str, header: _DlHeader, options: FileOptions) -> tuple[Sequence[Hashable], Edges]:
     """Read a list of edges or neighbours. A line with a ! separates the lists of two matrices."""
     labels, is_edges = list(header.labels or ()), _LISTS[header.form] == "edgelist1"
     number = {label: at for at, label in enumerate(labels)}
@@ -125,7 +122,7 @@ def _list(text: str, header: _Header, options: Options) -> tuple[Sequence[Hashab
     return nodes, Edges(source, target, weight, True)
 
 
-def _matrix(text: str, header: _Header, options: Options) -> tuple[Sequence[Hashable], Edges]:
+def _matrix(text: str, header: _DlHeader, options: FileOptions) -> tuple[Sequence[Hashable], Edges]:
     size, labels = header.size, header.labels
     if header.embedded:
         words, length = _words(text[header.end :]), size * (size + 2)
@@ -143,7 +140,7 @@ def _matrix(text: str, header: _Header, options: Options) -> tuple[Sequence[Hash
         values = read_values(text, range(header.end, len(text)), header.matrices * size**2, options)
         values = values[header.matrix * size**2 :][: size**2]
     row, column = np.nonzero(values.reshape(size, size))
-    edges = folded(Edges(row, column, values[values != 0], True), options.directed)
+    edges = folded_arcs(Edges(row, column, values[values != 0], True), options.directed)
     return as_ids(labels) if labels else range(1, size + 1), edges
 
 

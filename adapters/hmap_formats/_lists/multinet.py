@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_formats._edges.network import network_of_record
-from hmap_formats._edges.node_ids import as_ids
-from hmap_formats._edges.weight_names import likeliest_first, may_name_weights
-from hmap_formats._options import Options, pick_weight
+from hmap_formats._edges import network_of_record, numbered_names
+from hmap_formats._options import FileOptions, likeliest_first, may_name_weights, pick_weight
 from hmap_formats._text.rows import Dialect, Row, line_at, plain_text, rows, unexpected
 from hmap_formats._text.weights import parse_weights
 from hmap_plugins import Network
-from hmap_plugins.plugin import NetworkRecord, Origin, numbered_ids
+from hmap_plugins.plugin import NetworkRecord, Origin
 
 _HEADING = re.compile(
     r"(?i)#\s*(version|type|layers|actors|nodes|vertices|(?:intralayer |interlayer )?edges"
@@ -32,15 +30,15 @@ class _Edge(NamedTuple):
     attributes: dict[str, str]
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_multinet(data: bytes, options: FileOptions) -> Network:
     text = plain_text(data, options.encoding)
-    file = _File(text)
+    file = _MultinetFile(text)
     edges = list(file.edges())
     if not edges:
         raise ValueError("expected rows under #EDGES, found none: the file seems truncated")
-    nodes, ends = numbered_ids([node for edge in edges for node in edge.ends])
+    nodes, ends = numbered_names([node for edge in edges for node in edge.ends])
     declared = [layer for layer, other in file.are_arcs if layer == other]
-    layers, layer = numbered_ids([*declared, *(it for edge in edges for it in edge.layers)])
+    layers, layer = numbered_names([*declared, *(it for edge in edges for it in edge.layers)])
     (source, target), (own, far) = ends.reshape(-1, 2).T, layer[len(declared) :].reshape(-1, 2).T
     names = list(file.is_numeric)
     chosen = pick_weight(names, options.weight, lambda at: file.is_numeric[names[at]])
@@ -51,12 +49,12 @@ def read(data: bytes, options: Options) -> Network:
     unused = tuple(it for it in names if it != name)
     spare = likeliest_first(it for it in unused if file.is_numeric[it] and may_name_weights(it))
     record = NetworkRecord(
-        nodes=as_ids(list(map(str, nodes))),
+        nodes=nodes,
         source=source,
         target=target,
         weight=weight,
         origin=Origin(weight_name=name, unused=unused, spare_weights=spare),
-        layers=tuple(as_ids(list(map(str, layers)))),
+        layers=tuple(layers),
         layer=own,
     )
     arcs = np.array([file.are_arcs.get(edge.layers, False) for edge in edges])
@@ -64,7 +62,7 @@ def read(data: bytes, options: Options) -> Network:
     return network_of_record(record, arcs, options.directed)
 
 
-class _File:
+class _MultinetFile:
     """The sections, and what they declare of each pair of layers. None stands for all pairs."""
 
     def __init__(self, text: str) -> None:

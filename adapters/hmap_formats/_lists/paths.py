@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from hmap_formats._edges.node_ids import INTEGER
-from hmap_formats._options import AUTOMATIC, BLANKS, Options
+from hmap_formats._edges import INTEGER
+from hmap_formats._options import AUTOMATIC, BLANKS, FileOptions
 from hmap_formats._text.grid import NO_COMMENTS, TextGrid, doubt_comment
 from hmap_formats._text.rows import plain_text
 from hmap_formats._text.weights import is_number, parse_weights
@@ -23,7 +23,7 @@ _SAMPLE = 2_000
 _FEW_ROWS = 10
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_paths(data: bytes, options: FileOptions) -> Network:
     if options.weight not in (AUTOMATIC, None):
         advice = [Advice("", {"weight": AUTOMATIC}), *_NO_COUNTS]
         raise InputError("a path's weight is its last field, and has no name", advice)
@@ -73,7 +73,9 @@ def _check_comments(grid: TextGrid, found: list[tuple[int, _Path]]) -> None:
             return warn(f"{grid.place(marked.start())} ends in a comment", advice=[NO_COMMENTS])
 
 
-def _counts(grid: TextGrid, found: list[tuple[int, _Path]], options: Options) -> np.ndarray | None:
+def _counts(
+    grid: TextGrid, found: list[tuple[int, _Path]], options: FileOptions
+) -> np.ndarray | None:
     """Give the last fields as the counts, unless the caller says that they are nodes, or none of
     them is a number.
     """

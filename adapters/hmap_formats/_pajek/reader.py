@@ -1,16 +1,24 @@
-"""Pajek's .net files, and Infomap's link lists with sections."""
+"""Pajek's .net files, and Infomap's lists of links, of states and of layers."""
 
 import re
 from array import array
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hmap_formats._bytes import check_declared_nodes
-from hmap_formats._edges.network import Edges, folded, network_of_edges
-from hmap_formats._edges.node_ids import number_nodes
-from hmap_formats._options import Options, pick_weight
-from hmap_formats._pajek.higher_order import read_higher_order
+from hmap_formats._edges import (
+    Edges,
+    StateLinks,
+    between_layers,
+    between_states,
+    folded_arcs,
+    network_of_edges,
+    number_nodes,
+    within_layers,
+)
+from hmap_formats._options import FileOptions, pick_weight
 from hmap_formats._pajek.sections import (
     HIGHER_ORDER,
     VERTICES,
@@ -20,27 +28,31 @@ from hmap_formats._pajek.sections import (
     network_sections,
     one_network,
 )
-from hmap_formats._text.number_rows import Links, node_number, read_links, read_values
+from hmap_formats._text.bulk_rows import NumberRows, node_number, read_links, read_values
 from hmap_formats._text.rows import Dialect, plain_text, rows, unexpected
 from hmap_formats._text.weights import is_number
 from hmap_plugins import Network
-from hmap_plugins.plugin import Origin, warn
+from hmap_plugins.plugin import NetworkRecord, Origin, from_record, warn
 
 # What may follow an edge that has no weight: a drawing parameter, or its times.
 _PARAMETER = re.compile(r"(?i)([wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]) .*|\[.*")
 _ANY_NUMBER = range(2**63)
 _INFOMAPS = ("links", "bipartite")
 
+_STATE = re.compile(r'\s*([0-9]{1,18})\s+([0-9]{1,18})(?:\s+"(.*)"|\s+([^\s#%]\S*))?(?:\s.*)?')
+_STATE_LINKS = ("links", "edges", "arcs")
+_MULTILAYER = ("multilayer", "multiplex")
 
-def read(data: bytes, options: Options) -> Network | None:
+
+def read_pajek(data: bytes, options: FileOptions) -> Network | None:
     """The network, or None if the file has no sections: Infomap's link lists are named .net too."""
     text = one_network(plain_text(data, options.encoding), options.member)
     sections = list(network_sections(text))
     if not sections:
         return None
     if any(section.name in HIGHER_ORDER for section in sections):
-        return read_higher_order(text, sections, options)
-    reader = _Reader(text, options, links_are_arcs(text, sections))
+        return _read_higher_order(text, sections, options)
+    reader = _PajekReader(text, options, links_are_arcs(text, sections))
     if sections[0].name in VERTICES:
         reader.read_vertices(sections.pop(0), has_links=bool(sections))
     for section in sections:
@@ -48,10 +60,10 @@ def read(data: bytes, options: Options) -> Network | None:
     return reader.network()
 
 
-class _Reader:
+class _PajekReader:
     """The vertices and the links so far, which have the file's own numbers as their ends."""
 
-    def __init__(self, text: str, options: Options, links_are_arcs: bool) -> None:
+    def __init__(self, text: str, options: FileOptions, links_are_arcs: bool) -> None:
         self.text, self.options, self.links_are_arcs = text, options, links_are_arcs
         self.weighted = pick_weight(["weight"], options.weight) is not None
         # The vertices' numbers are None if only the links say which vertices there are.
@@ -62,7 +74,7 @@ class _Reader:
         self.first_mode: int | None = None
         # The first number of the second mode, as *Bipartite gives it.
         self.second_mode: int | None = None
-        self.parts: list[tuple[Links, bool]] = []
+        self.parts: list[tuple[NumberRows, bool]] = []
 
     def read_vertices(self, section: Section, has_links: bool) -> None:
         listed = self.labels = listed_vertices(self.text, section.span)
@@ -95,7 +107,7 @@ class _Reader:
             links = self._links(section)
         self.parts.append((links, arcs))
 
-    def _links(self, section: Section) -> Links:
+    def _links(self, section: Section) -> NumberRows:
         """Read a section of links.
 
         As in Infomap, they may name vertices that a list lacks. A count without a list is an upper
@@ -110,7 +122,7 @@ class _Reader:
             return links
         return read(section, numbers)
 
-    def _rows(self, section: Section, allowed: range) -> Links:
+    def _rows(self, section: Section, allowed: range) -> NumberRows:
         links = read_links(self.text, section.span, allowed, self.options, self._link_fields)
         declared = section.counts[0] if section.counts and section.name != "bipartite" else 0
         if declared > links.ends.shape[1]:
@@ -126,15 +138,15 @@ class _Reader:
             fields[2], self.lacks_weights = "1", True
         return fields[:3] if len(fields) > 3 and not is_number(fields[3]) else fields
 
-    def _lists(self, section: Section, allowed: range) -> Links:
+    def _lists(self, section: Section, allowed: range) -> NumberRows:
         ends = array("q")
         for offset, fields in rows(self.text, section.span, Dialect()):
             source, *targets = (node_number(self.text, offset, f, allowed) for f in fields)
             for target in targets:
                 ends.extend((source, target))
-        return Links(np.array(ends).reshape(-1, 2).T, None)
+        return NumberRows(np.array(ends).reshape(-1, 2).T, None)
 
-    def _matrix(self, section: Section) -> tuple[Links, bool]:
+    def _matrix(self, section: Section) -> tuple[NumberRows, bool]:
         if self.numbers is None:
             raise unexpected(self.text, section.offset, "*Vertices first")
         first = self.first_mode or 0
@@ -143,12 +155,12 @@ class _Reader:
         row, column = np.nonzero(values.reshape(shape))
         edges = Edges(row, column + first, values[values != 0], False)
         if not first:
-            edges = folded(edges, self.options.directed)
+            edges = folded_arcs(edges, self.options.directed)
         ends = np.array(self.numbers, np.int64)[np.stack(edges[:2])]
-        return Links(ends, edges.weight if self.weighted else None), bool(edges.arcs)
+        return NumberRows(ends, edges.weight if self.weighted else None), bool(edges.arcs)
 
     def network(self) -> Network:
-        parts = self.parts or [(Links(np.empty((2, 0), np.int64), None), False)]
+        parts = self.parts or [(NumberRows(np.empty((2, 0), np.int64), None), False)]
         sizes = [links.ends.shape[1] for links, _ in parts]
         numbers, ends = self._positions(np.concatenate([links.ends for links, _ in parts], axis=1))
         weight = None
@@ -197,3 +209,102 @@ def _array(numbers: Sequence[int]) -> np.ndarray:
     if isinstance(numbers, range):
         return np.arange(numbers.start, numbers.stop)
     return np.array(numbers, np.int64)
+
+
+def _read_higher_order(text: str, sections: list[Section], options: FileOptions) -> Network:
+    """The network in a file that has one of these sections."""
+    file, names = _HigherOrderFile(text, sections, options), {section.name for section in sections}
+    weighted = pick_weight(["weight"], options.weight) is not None
+    if "states" in names:
+        record = _states(file)
+    elif names.isdisjoint(_MULTILAYER):
+        record = _intra(file)
+    else:
+        file.allow_only(*_MULTILAYER)
+        record = between_layers(file.rows("layer node layer node", *_MULTILAYER), file.labels())
+    weight = record.weight if weighted else None
+    return from_record(replace(record, weight=weight, directed=file.directed))
+
+
+class _HigherOrderFile:
+    """The sections, and what all three kinds of network take from them."""
+
+    def __init__(self, text: str, sections: list[Section], options: FileOptions) -> None:
+        self.text, self.sections, self.options = text, sections, options
+        said = links_are_arcs(text, sections) or bool(self.named("arcs"))
+        self.directed = said if options.directed is None else options.directed
+
+    def named(self, *names: str) -> list[Section]:
+        return [section for section in self.sections if section.name in names]
+
+    def allow_only(self, *names: str) -> None:
+        for section in self.sections:
+            if section.name not in (*VERTICES, *names):
+                listed = " or ".join(f"*{name.capitalize()}" for name in names)
+                raise unexpected(
+                    self.text, section.offset, f"only {listed} in this kind of network"
+                )
+
+    def rows(self, layout: str, *names: str) -> StateLinks:
+        """The ids and the weights in all the sections with these names."""
+        ids = len(layout.split())
+        spans = [section.span for section in self.named(*names)] or [range(0)]
+        parts = [
+            read_links(self.text, it, range(2**63), self.options, list, (ids, ids + 1), layout)
+            for it in spans
+        ]
+        ends = np.concatenate([it.ends for it in parts], axis=1).astype(np.int64, copy=False)
+        return StateLinks(ends, np.concatenate([it.weight_or_ones() for it in parts]))
+
+    def labels(self) -> dict[int, str]:
+        """Give the labels of the physical nodes."""
+        sections = self.named(*VERTICES)
+        return listed_vertices(self.text, sections[-1].span) if sections else {}
+
+
+def _intra(file: _HigherOrderFile) -> NetworkRecord:
+    file.allow_only("intra", "inter")
+    intra, inter = file.rows("layer node node", "intra"), file.rows("layer node layer", "inter")
+    if len(unknown := np.setdiff1d(inter.numbers[::2], intra.numbers[0])):
+        expected = f"only layers that *Intra has, not layer {unknown[0]}, below this line"
+        raise unexpected(file.text, file.named("inter")[0].offset, expected)
+    return within_layers(intra, inter, file.labels())
+
+
+def _states(file: _HigherOrderFile) -> NetworkRecord:
+    file.allow_only("states", *_STATE_LINKS)
+    if file.named("arcs") and file.named("links", "edges"):
+        raise unexpected(file.text, file.named("arcs")[0].offset, "one kind of link between states")
+    if not file.named(*_STATE_LINKS):
+        fault = "the file seems truncated"
+        raise unexpected(
+            file.text, file.named("states")[0].offset, "*Links below the states", fault
+        )
+    declared, links = _declared_states(file), file.rows("state state", *_STATE_LINKS)
+    if not np.isin(links.numbers, list(declared)).all():
+        _refuse_undeclared(file, declared)
+    return between_states(links, declared, file.labels())
+
+
+def _declared_states(file: _HigherOrderFile) -> dict[int, tuple[int, str]]:
+    """Each state's physical node and its name, if it has one."""
+    text, declared = file.text, {}
+    for section in file.named("states"):
+        offset = section.span.start
+        for line in text[offset : section.span.stop].split("\n"):
+            if line.lstrip()[:1] not in "#%":
+                row = _STATE.fullmatch(line)
+                if row is None or int(row[1]) in declared:
+                    raise unexpected(text, offset, "a new state and its physical node, as numbers")
+                word = row[4] or ""  # A number without quotes is the state's weight.
+                declared[int(row[1])] = int(row[2]), row[3] or ("" if is_number(word) else word)
+            offset += len(line) + 1
+    return declared
+
+
+def _refuse_undeclared(file: _HigherOrderFile, declared: dict[int, tuple[int, str]]) -> None:
+    for section in file.named(*_STATE_LINKS):
+        for offset, fields in rows(file.text, section.span, Dialect()):
+            if unknown := [int(it) for it in fields[:2] if int(it) not in declared]:
+                advice = f"state {unknown[0]} has no physical node"
+                raise unexpected(file.text, offset, "states that *States lists", advice)

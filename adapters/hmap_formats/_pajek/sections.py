@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from hmap_formats._messages import shown
 from hmap_formats._options import pick_member
+from hmap_formats._text.bulk_rows import WHOLE
 from hmap_formats._text.decoding import unescaped
 from hmap_formats._text.direction import says_directed
-from hmap_formats._text.number_rows import WHOLE
 from hmap_formats._text.rows import Dialect, line_at, line_end, rows, unexpected
 from hmap_formats._text.weights import is_number
 from hmap_plugins.plugin import spelled, warn

@@ -7,8 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from hmap_formats._edges.weight_names import may_name_weights, names_an_amount
-from hmap_formats._options import bare
+from hmap_formats._options import bare, may_name_weights, names_an_amount
 
 _ENDS = [
     ("source", "target"),
@@ -130,14 +129,14 @@ def are_in_order(numbers: np.ndarray) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def are_stamps(numbers: np.ndarray) -> bool:
+def _are_stamps(numbers: np.ndarray) -> bool:
     """Whether the numbers are all dates, or are all Unix times."""
     return any(_are_within(numbers, span) for span in _STAMPS)
 
 
 def are_times(numbers: np.ndarray) -> bool:
     """Whether the numbers are all dates, all Unix times or all years."""
-    return are_stamps(numbers) or (len(numbers) >= FEW_ROWS and _are_within(numbers, _YEARS))
+    return _are_stamps(numbers) or (len(numbers) >= FEW_ROWS and _are_within(numbers, _YEARS))
 
 
 def ticks_of(times: np.ndarray) -> tuple[str, int]:
@@ -163,7 +162,7 @@ def traits_of(cells: list[str]) -> set[str]:
         kind: True,
         "words": bool(np.isnan(numbers).all()),
         "amounts": could_be_weights("w", values(it for it in cells if is_filled(it))),
-        "stamps": are_stamps(numbers),
+        "stamps": _are_stamps(numbers),
         "times": are_times(numbers),
         "ordered": distinct > 1 and are_in_order(numbers),
         "unique": distinct == len(cells),

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from hmap_formats._edges.node_ids import Pair, ascending
-from hmap_formats._options import Options
+from hmap_formats._edges import Pair, ascending
+from hmap_formats._options import FileOptions
 from hmap_formats._tables.evidence import named_ends
 from hmap_formats._tables.readings import with_doubts
 from hmap_formats._tables.table import FILE, FRAME, Roles, Table
@@ -202,10 +202,8 @@ class ArrowFrame(Frame):
         for it in (it for it in levels if isinstance(it, dict) and it.get("name")):
             numbers = np.arange(it["start"], it["stop"], it["step"])  # pandas stores no range.
             if len(numbers) == table.num_rows and str(it["name"]) not in table.column_names:
-                table, levels = (
-                    table.append_column(str(it["name"]), [numbers]),
-                    [*levels, it["name"]],
-                )
+                table = table.append_column(str(it["name"]), [numbers])
+                levels = [*levels, it["name"]]
         super().__init__(table, table.column_names, table.num_rows)
         self._arrow = pa
         self.indexed = [self.names.index(it) for it in levels if it in self.names]
@@ -343,7 +341,7 @@ def frame_of(given: Any) -> Frame | None:
     return ArrowFrame(given) if is_instance(given, "pyarrow", "Table") else NarwhalsFrame(frame)
 
 
-def frame_network(frame: Frame, weight: Any, options: Options) -> Network:
+def frame_network(frame: Frame, weight: Any, options: FileOptions) -> Network:
     """The network of a frame of edges, or of one that is labelled alike on both axes."""
     if not (options.names_ends or options.layer_column) and (
         matrix := _matrix(frame, weight, options.two_mode)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from hmap_formats._bytes import check_declared_nodes
-from hmap_formats._edges.node_ids import INTEGER, Pair, number_nodes
-from hmap_formats._options import BLANKS, Options
+from hmap_formats._edges import INTEGER, Pair, number_nodes
+from hmap_formats._options import BLANKS, FileOptions
 from hmap_formats._tables.evidence import is_filled, is_gap, values
 from hmap_formats._tables.header import find_top, usual_width
 from hmap_formats._tables.table import Declared, Roles, Table
@@ -37,15 +37,13 @@ class GridTable(Table):
 
     roles: Roles
 
-    def __init__(self, grid: Grid, options: Options, declared: Declared) -> None:
+    def __init__(self, grid: Grid, options: FileOptions, declared: Declared) -> None:
         self.grid, self.options, self.declared = grid, options, declared
         self.top = top = find_top(grid, options)
         self.start = top.body[0][0] if top.body else grid.stop
         self.is_whole = not grid.text or grid.stop - self.start <= _RUNS * _RUN_LENGTH
-        self.has_header, self.width = (
-            bool(top.header),
-            len(top.header or []) or usual_width(top.body),
-        )
+        self.has_header = bool(top.header)
+        self.width = len(top.header or []) or usual_width(top.body)
         some_weight = any(len(row) == 3 and is_number(row[2]) for _, row in top.body)
         self.names = top.header or [str(at + 1) for at in range(max(self.width, 2 + some_weight))]
         if declared.keys and not top.header:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from hmap_formats._options import AUTOMATIC, BLANKS, Options, bare
+from hmap_formats._options import AUTOMATIC, BLANKS, FileOptions, bare
 from hmap_formats._tables.evidence import DATE_OR_HOUR, are_positions, named_ends, twins
 from hmap_formats._text.grid import Grid
 from hmap_formats._text.rows import Row
@@ -48,9 +48,9 @@ def usual_width(body: list[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=2)
 
 
-def find_top(grid: Grid, options: Options, quietly: bool = False) -> Top:
+def find_top(grid: Grid, options: FileOptions, quietly: bool = False) -> Top:
     """Skip any title, and decide whether the next row is a header."""
-    sample = _Sample(grid)
+    sample = _FirstRows(grid)
     named = None if options.header is False else sample.named_row(options)
     if named is not None:
         return sample.headed_by(named)
@@ -67,7 +67,7 @@ def find_top(grid: Grid, options: Options, quietly: bool = False) -> Top:
     return sample.headed_by_comment(options)
 
 
-def _holds_counts(top: Top, options: Options) -> bool:
+def _holds_counts(top: Top, options: FileOptions) -> bool:
     """Whether a header is only numbers, such as the counts of nodes and edges, and no names."""
     names = top.header or []
     if not top.body or not all(map(str.isdigit, names)) or are_positions(names):
@@ -80,7 +80,7 @@ def _asked_names(*asked: str | None) -> set[str]:
     return {bare(name) for name in asked if name and not bare(name).isdigit()}
 
 
-class _Sample:
+class _FirstRows:
     """The first rows of a table."""
 
     def __init__(self, grid: Grid) -> None:
@@ -95,7 +95,7 @@ class _Sample:
             del body[0]
         return Top(names, body, [line for line in self.comments if line > start], None, start)
 
-    def named_row(self, options: Options) -> int | None:
+    def named_row(self, options: FileOptions) -> int | None:
         """The first row that names the source and the target, if only a title is above it."""
         asked = _asked_names(options.source, options.target, options.layer_column)
         for at, (offset, fields) in enumerate(self.rows[:_MAX_TITLE_ROWS]):
@@ -137,7 +137,7 @@ class _Sample:
         numbered = all(is_number(row[0]) for _, row in lower)
         return filled != width or (numbered and 0 < sum(map(is_number, fields)) < filled - 1)
 
-    def starts_with_header(self, options: Options) -> bool:
+    def starts_with_header(self, options: FileOptions) -> bool:
         """Whether a first row with no telling names is a header."""
         (offset, first), below = self.rows[0], [fields for _, fields in self.rows[1:]]
         if not first[0] and len(first) > 2:  # pandas and R leave the index unnamed.
@@ -163,7 +163,7 @@ class _Sample:
             offset, "a header that names the source and target, or an edge", HEADER_OR_NOT
         )
 
-    def headed_by_comment(self, options: Options) -> Top:
+    def headed_by_comment(self, options: FileOptions) -> Top:
         """Take the names from a comment above the rows, as in "# source, target, weight"."""
         above = [offset for offset in self.comments if self.rows and offset < self.rows[0][0]]
         lines = [self.grid.line(offset) for offset in above[:-6:-1]]

@@ -8,10 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_formats._edges.network import Edges, Shape, folded, network_of_edges, network_of_record
-from hmap_formats._edges.node_ids import as_ids
+from hmap_formats._edges import (
+    Edges,
+    Shape,
+    as_ids,
+    folded_arcs,
+    network_of_edges,
+    network_of_record,
+)
 from hmap_formats._messages import shown
-from hmap_formats._options import BLANKS, Options, bare, pick_weight
+from hmap_formats._options import BLANKS, FileOptions, bare, pick_weight
 from hmap_formats._tables.evidence import (
     are_in_order,
     are_positions,
@@ -40,7 +46,7 @@ _MISSING = frozenset(("NA", "NaN", "nan", "-"))
 _ZEROS = frozenset(("", "0", "0.0", "0.000000000000000000e+00"))
 
 
-class _Layout(NamedTuple):
+class _MatrixLayout(NamedTuple):
     """The labels that there are, and the rows of entries."""
 
     rows: list[str] | None
@@ -49,7 +55,7 @@ class _Layout(NamedTuple):
     width: int
 
 
-def _layout(grid: Grid, header: bool | None) -> _Layout:
+def _layout(grid: Grid, header: bool | None) -> _MatrixLayout:
     """Find the labels and the entries.
 
     `header` says whether the first row holds labels, if the caller has said so.
@@ -95,7 +101,7 @@ def _layout(grid: Grid, header: bool | None) -> _Layout:
     if columns is not None and (len(columns) != width - labelled or not all(columns)):
         raise grid.unexpected(found[0][0], f"a label for each of the {width - labelled} columns")
     entries = [(offset, fields[labelled:]) for offset, fields in body]
-    return _Layout(first if labelled else None, columns, entries, width - labelled)
+    return _MatrixLayout(first if labelled else None, columns, entries, width - labelled)
 
 
 def _below_title(grid: Grid) -> list[Row]:
@@ -152,7 +158,7 @@ def _is_label(cell: str) -> bool:
     )
 
 
-def matrix_network(grid: Grid, options: Options) -> Network:
+def network_of_grid(grid: Grid, options: FileOptions) -> Network:
     """Read a matrix. It has one mode if its rows and columns are the same nodes, and else two."""
     weighted = pick_weight(["weight"], options.weight) is not None
     layout = _layout(grid, options.header)
@@ -175,11 +181,11 @@ def matrix_network(grid: Grid, options: Options) -> Network:
     position = {label: at for at, label in enumerate(dict.fromkeys([*first, *second]))}
     edges = edges._replace(target=np.array([position[it] for it in second])[edges.target])
     return network_of_edges(
-        as_ids(list(position)), folded(edges, options.directed), options.directed, origin
+        as_ids(list(position)), folded_arcs(edges, options.directed), options.directed, origin
     )
 
 
-def _entries(grid: Grid, layout: _Layout, options: Options) -> Edges:
+def _entries(grid: Grid, layout: _MatrixLayout, options: FileOptions) -> Edges:
     """Read a matrix's entries, where an empty cell is 0.
 
     A missing value is 0 too, and gives a warning unless it is on the diagonal. In similarities that
@@ -222,7 +228,7 @@ def _blank_series(is_empty: np.ndarray, apart: np.ndarray) -> np.ndarray:
     return in_series & (in_series == (is_empty & apart)).all()
 
 
-def _labels(layout: _Layout) -> tuple[list[str], list[str]]:
+def _labels(layout: _MatrixLayout) -> tuple[list[str], list[str]]:
     """Give the labels of the rows and of the columns.
 
     In a square matrix, the labels of one axis may serve for both.

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from hmap_formats._edges.node_ids import Pair, as_ids
+from hmap_formats._edges import Pair, as_ids
 from hmap_formats._folders import Part
 from hmap_formats._messages import listed
-from hmap_formats._options import Options
+from hmap_formats._options import FileOptions
 from hmap_formats._tables.frames import ArrowFrame
 from hmap_formats._tables.grid_table import GridTable
-from hmap_formats._tables.matrix import matrix_network
+from hmap_formats._tables.matrix import network_of_grid
 from hmap_formats._tables.readings import with_doubts
 from hmap_formats._tables.shapes import is_surely_matrix
 from hmap_formats._tables.table import FILE, Declared, Roles, has_named_ends
@@ -83,11 +83,11 @@ class ParquetTable(ArrowFrame):
         return [self.names[column], *(None if it != it else it for it in cells.to_pylist())]
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_parquet(data: bytes, options: FileOptions) -> Network:
     return _network(_arrow_table(data), options)
 
 
-def read_parts(parts: Iterable[Part], options: Options) -> Network:
+def read_parquet_parts(parts: Iterable[Part], options: FileOptions) -> Network:
     """The network in all the parts together."""
     return _network(_joined(parts), options)
 
@@ -101,17 +101,17 @@ def rows_in(parts: Iterable[Part]) -> list[Sequence[Any]]:
     return [row[skipped:] for row in rows]
 
 
-def _network(arrow_table: Any, options: Options) -> Network:
+def _network(arrow_table: Any, options: FileOptions) -> Network:
     table = ParquetTable(arrow_table, options.decimal)
     options = options._replace(header=True)
     if options.format == "matrix":
-        return matrix_network(table.grid(table.size), options)
+        return network_of_grid(table.grid(table.size), options)
     if has_named_ends(table, options):
         return with_doubts(table, options)
     is_square = table.size <= len(table.names)
     survey = GridTable(table.grid(table.size if is_square else _SURVEYED_ROWS), options, Declared())
     if is_surely_matrix(survey):
-        return matrix_network(survey.grid if is_square else table.grid(table.size), options)
+        return network_of_grid(survey.grid if is_square else table.grid(table.size), options)
     return with_doubts(table, options, survey)
 
 

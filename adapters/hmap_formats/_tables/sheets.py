@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hmap_formats._bytes import zip_members
-from hmap_formats._options import Options, pick_member
+from hmap_formats._options import FileOptions, pick_member
 from hmap_formats._tables.text import grid_network
 from hmap_formats._text.grid import Cell, CellGrid, ErrorCell
 from hmap_formats._text.rows import Dialect
@@ -28,7 +28,7 @@ _UNCOMPUTED = "a formula without a value; save the workbook in Excel"
 _DIGITS = 15  # A spreadsheet keeps so many digits of a number.
 
 
-def read(data: bytes, options: Options) -> Network:
+def read_sheet(data: bytes, options: FileOptions) -> Network:
     name, grid = sheet_grid(data, options)
     with blaming(f"sheet {name!r}, "):
         network = grid_network(grid, options)
@@ -40,7 +40,7 @@ def read(data: bytes, options: Options) -> Network:
     return network
 
 
-def sheet_grid(data: bytes, options: Options) -> tuple[str, CellGrid]:
+def sheet_grid(data: bytes, options: FileOptions) -> tuple[str, CellGrid]:
     """The name and the cells of the only sheet that has any, or of the `member`."""
     calamine = require("python_calamine", "hmap-plugins[sheets]")
     check_workbook(data)
@@ -78,10 +78,8 @@ def _faulty_cells(data: bytes, sheet: int) -> Iterator[tuple[int, int, str]]:
         link = rb'Relationship (?=[^>]*Id="%s")[^>]*Target="(?:/?xl/)?([^"]*)"' % re.escape(key)
         target = b"".join(re.findall(link, links)[:1]).decode()
         for about, letters, row, content in _SPECIAL.findall(files.get(f"xl/{target}", bytes)()):
-            value, place = (
-                b"".join(_VALUE.findall(content)),
-                (int(row) - 1, column_number(letters) - 1),
-            )
+            value = b"".join(_VALUE.findall(content))
+            place = (int(row) - 1, column_number(letters) - 1)
             if b't="e"' in about:
                 yield *place, value.decode()
             elif value in unknown and b't="str"' not in about:

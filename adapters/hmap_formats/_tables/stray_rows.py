@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hmap_formats._edges.node_ids import INTEGER, Pair
+from hmap_formats._edges import INTEGER, Pair
 from hmap_formats._options import AUTOMATIC, BLANKS
 from hmap_formats._tables.evidence import (
     describe_nodes,

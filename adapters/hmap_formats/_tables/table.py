@@ -14,11 +14,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_formats._edges.network import network_of_record
-from hmap_formats._edges.node_ids import Pair
-from hmap_formats._edges.weight_names import likeliest_first, words_of
+from hmap_formats._edges import Pair, network_of_record
 from hmap_formats._messages import listed, shown
-from hmap_formats._options import AUTOMATIC, Options, bare, find_name, pick_weight
+from hmap_formats._options import (
+    AUTOMATIC,
+    FileOptions,
+    bare,
+    find_name,
+    likeliest_first,
+    pick_weight,
+    words_of,
+)
 from hmap_formats._tables.evidence import (
     are_in_order,
     are_positions,
@@ -137,12 +143,12 @@ class Table(ABC):
         return {}
 
 
-def has_named_ends(table: Table, options: Options) -> bool:
+def has_named_ends(table: Table, options: FileOptions) -> bool:
     """Whether the caller or the header leaves no doubt about the ends."""
     return options.names_ends or bool(named_ends(table.names, surely=True))
 
 
-def table_network(table: Table, options: Options) -> Network:
+def table_network(table: Table, options: FileOptions) -> Network:
     """The network that has an edge for each row."""
     roles = roles_of(table, options)
     nodes, (source, target) = table.ends(roles)
@@ -154,10 +160,8 @@ def table_network(table: Table, options: Options) -> Network:
 
     weight = _weights(table, roles, options, place)
     origin = _origin(table, roles, options, weight is not None)
-    arcs, (layers, layer, target_layer) = (
-        _arcs(table, roles, options),
-        _layers(table, roles, options),
-    )
+    arcs = _arcs(table, roles, options)
+    layers, layer, target_layer = _layers(table, roles, options)
     record = NetworkRecord(nodes=nodes, source=source, target=target, origin=origin)
     if layer is not None:
         _warn_of_second_layer(table, roles, options)
@@ -169,7 +173,7 @@ def table_network(table: Table, options: Options) -> Network:
     return network_of_record(replace(record, weight=weight), arcs, options.directed)
 
 
-def roles_of(table: Table, options: Options) -> Roles:
+def roles_of(table: Table, options: FileOptions) -> Roles:
     """Choose the column for each role."""
     names, direction = table.names, _direction(table)
     layer, target_layer = (
@@ -202,7 +206,7 @@ def roles_of(table: Table, options: Options) -> Roles:
 
 
 def _column(
-    wanted: str | None, names: list[str], options: Options, kind: str = "column"
+    wanted: str | None, names: list[str], options: FileOptions, kind: str = "column"
 ) -> int | None:
     """The column with this name or, failing that, with this number."""
     if wanted is None:
@@ -217,7 +221,7 @@ def _column(
 
 
 def _ends(
-    table: Table, options: Options, used: set[int | None], layers: set[int | None]
+    table: Table, options: FileOptions, used: set[int | None], layers: set[int | None]
 ) -> tuple[int, int]:
     names = table.names
     source = _column(options.source, names, options, "source column")
@@ -241,7 +245,7 @@ def _ends(
 
 
 def _likely_ends(
-    table: Table, options: Options, used: set[int | None], layers: set[int | None]
+    table: Table, options: FileOptions, used: set[int | None], layers: set[int | None]
 ) -> Sequence[int]:
     """The columns that are named as ends, or else all that have no other role."""
     names, guesses = table.names, table.defaults.guesses_ends
@@ -272,7 +276,7 @@ def _likely_ends(
     return () if is_turned and not guesses else others
 
 
-def _with_index(table: Table, options: Options, free: list[int]) -> list[int]:
+def _with_index(table: Table, options: FileOptions, free: list[int]) -> list[int]:
     """Put any levels of an index first, or leave them out if two other columns can be the ends."""
     names, levels = table.names, [at for at in table.indexed if at in free]
     others = [at for at in free if at not in levels]
@@ -293,7 +297,7 @@ def _with_index(table: Table, options: Options, free: list[int]) -> list[int]:
 
 
 def _named_weight(
-    table: Table, options: Options, direction: int | None, defaults: Defaults
+    table: Table, options: FileOptions, direction: int | None, defaults: Defaults
 ) -> int | None:
     names = table.names
     if options.weight != AUTOMATIC:
@@ -350,7 +354,7 @@ def _is_arc(name: str, cell: Any) -> bool | None:
     return _IS_ARC.get(word, TRUTH.get(word) if bare(name) in _FLAGS else None)
 
 
-def _weights(table: Table, roles: Roles, options: Options, place: Place) -> np.ndarray | None:
+def _weights(table: Table, roles: Roles, options: FileOptions, place: Place) -> np.ndarray | None:
     if (at := roles.weight) is None:
         return None
     name, is_guess = table.names[at], options.weight == AUTOMATIC
@@ -384,7 +388,7 @@ def _weights(table: Table, roles: Roles, options: Options, place: Place) -> np.n
     return weights
 
 
-def _arcs(table: Table, roles: Roles, options: Options) -> bool | np.ndarray:
+def _arcs(table: Table, roles: Roles, options: FileOptions) -> bool | np.ndarray:
     """Whether the rows are arcs: all of them, or each."""
     if roles.direction is None:
         return table.declared.directed
@@ -412,7 +416,7 @@ def _arcs(table: Table, roles: Roles, options: Options) -> bool | np.ndarray:
 
 
 def _layers(
-    table: Table, roles: Roles, options: Options
+    table: Table, roles: Roles, options: FileOptions
 ) -> tuple[tuple[Hashable, ...] | None, np.ndarray | None, np.ndarray | None]:
     """The layers if they have an order of their own, each row's layer or time, and its target's.
 
@@ -432,7 +436,7 @@ def _layers(
     return layers, rows[0], rows[1] if len(rows) > 1 else None
 
 
-def _warn_of_second_layer(table: Table, roles: Roles, options: Options) -> None:
+def _warn_of_second_layer(table: Table, roles: Roles, options: FileOptions) -> None:
     """Warn of an unused column that differs from the layer, although it is named like a layer or
     mostly repeats it.
     """
@@ -458,7 +462,7 @@ def _warn_of_second_layer(table: Table, roles: Roles, options: Options) -> None:
             )
 
 
-def _origin(table: Table, roles: Roles, options: Options, is_weighted: bool) -> Origin:
+def _origin(table: Table, roles: Roles, options: FileOptions, is_weighted: bool) -> Origin:
     names = [name or str(at + 1) for at, name in enumerate(table.names)]
     used = {role: at for role, at in roles._asdict().items() if at is not None}
     weight = used.pop("weight", None)

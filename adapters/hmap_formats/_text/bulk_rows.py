@@ -1,22 +1,30 @@
-"""The fast path for many rows, whose ends are integers or names.
+"""Many rows at once: the fast path for ends that are integers or names, and rows of numbers.
 
-It reads only what is beyond doubt and never raises. At the first block with anything unusual it
-stops, and the row-by-row reader goes on from there, to read it or to say what is wrong.
+The fast path reads only what is beyond doubt and never raises. At the first block with anything
+unusual it stops, and the row-by-row reader goes on from there, to read it or to say what is wrong.
 """
 
-from collections.abc import Collection, Iterator
+import io
+import re
+from array import array
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from hmap_formats._options import BLANKS
-from hmap_formats._text.rows import Columns, Dialect
+from hmap_formats._options import BLANKS, FileOptions
+from hmap_formats._text.rows import Columns, Dialect, line_at, line_end, rows, unexpected
+from hmap_formats._text.weights import number, parse_weights
 from hmap_plugins.plugin import report_reading
 
 # Fewer characters than this are read row by row in less time than a kernel takes to load.
 LARGE = 1 << 20
 BLOCK = 96 << 10  # Python takes over after so many characters, so that Ctrl-C is noticed.
 _SHORTEST_ROW = len("1 2\n")
+
+WHOLE = re.compile("[0-9]{1,18}")
 
 
 class Bulk(NamedTuple):
@@ -32,7 +40,7 @@ def read_bulk(
 ) -> Bulk:
     """Read rows while their ends are in `ids`. `points` allows weights with a decimal point."""
     start, done = span.start, 0
-    if not is_worth_scanning(span, dialect):
+    if not _is_worth_scanning(span, dialect):
         return Bulk(np.empty((2, 0), np.uint32), np.empty(0), start)
     # Room that stays untouched costs no memory, and counting the rows would cost time.
     scanner, room = Scanner(dialect, columns, points), len(span) // _SHORTEST_ROW
@@ -50,7 +58,7 @@ def read_bulk(
     return Bulk(ends[:, :done], weights[:done], start)
 
 
-def is_worth_scanning(span: range, dialect: Dialect) -> bool:
+def _is_worth_scanning(span: range, dialect: Dialect) -> bool:
     """Whether a kernel can read such rows, and sooner than Python would."""
     marks = dialect.delimiter + dialect.comments
     return len(span) >= LARGE and marks.isascii() and set(marks).isdisjoint("0123456789.")
@@ -132,7 +140,7 @@ def read_named_bulk(
     """
     names: list[str] = []
     ends, weights, start = [np.empty((2, 0), np.uint32)], [np.empty(0)], span.start
-    if is_worth_scanning(span, dialect):
+    if _is_worth_scanning(span, dialect):
         scanner = _NameScanner(dialect, columns, points)
         for block, stop in blocks(text, span):
             pairs, weight = scanner.scan(block)
@@ -184,3 +192,104 @@ def _with_room(array: np.ndarray, size: int) -> np.ndarray:
         if len(array) >= size
         else np.append(array, np.empty(2 * size - len(array), array.dtype))
     )
+
+
+class NumberRows(NamedTuple):
+    """The ids of links, in the file's own numbers, and their weights if they have any.
+
+    `ends` has a row for each column of ids, such as the sources.
+    """
+
+    ends: np.ndarray
+    weight: np.ndarray | None
+
+    def weight_or_ones(self) -> np.ndarray:
+        return np.ones(self.ends.shape[1]) if self.weight is None else self.weight
+
+
+def node_number(text: str, offset: int, field: str, allowed: range | set[int]) -> int:
+    """The number in a field, which must be that of a node."""
+    if WHOLE.fullmatch(field) and int(field) in allowed:
+        return int(field)
+    expected = "the number of a listed node"
+    if isinstance(allowed, range):
+        bounded = f"node numbers from {allowed.start} to {allowed.stop - 1}"
+        expected = bounded if allowed.start else "node numbers"
+    raise unexpected(text, offset, expected)
+
+
+def read_links(
+    text: str,
+    span: range,
+    allowed: range | set[int],
+    options: FileOptions,
+    trim: Callable[[list[str]], list[str]] = list,
+    widths: tuple[int, ...] = (2, 3),
+    layout: str = "",
+) -> NumberRows:
+    """Read rows of ids and perhaps a weight, after `trim` has cut whatever else they hold.
+
+    The ids are a source and a target, unless a `layout` such as "layer node node" names others.
+    """
+    ids = len(layout.split()) or 2
+    first = [len(trim(fields)) for _, fields in islice(rows(text, span, Dialect()), 1)]
+    width = first[0] if first and first[0] in widths else widths[0]
+    weighted = options.weight is not None
+    if layout:
+        bulk = _alike_rows(text, span, ids, width, bool(first) and options.decimal != ",")
+    else:
+        columns = Columns(width, weight=2 if weighted and width == 3 else None)
+        known = allowed if isinstance(allowed, range) else range(0)
+        bulk = read_bulk(text, span, Dialect(), columns, known, options.decimal != ",")
+    ends, offsets, weights, any_weight = array("q"), array("q"), [], width == ids + 1
+    for offset, all_fields in rows(text, range(bulk.stop, span.stop), Dialect()):
+        fields = trim(all_fields)
+        if layout and not (len(fields) in widths and all(map(WHOLE.fullmatch, fields[:ids]))):
+            raise unexpected(text, offset, f"`{layout}` as whole numbers, and perhaps a weight")
+        if len(fields) not in widths:
+            raise unexpected(text, offset, " or ".join(map(str, widths)) + " numbers for a link")
+        if len(fields) < width and line_end(text, offset) == len(text):
+            raise unexpected(text, offset, "a weight", "the file seems truncated")
+        ends.extend([node_number(text, offset, field, allowed) for field in fields[:ids]])
+        any_weight |= len(fields) == ids + 1
+        weights.append(fields[ids] if len(fields) == ids + 1 else "1")
+        offsets.append(offset)
+    both = np.append(bulk.ends, np.array(ends).reshape(-1, ids).T, axis=1)
+    if not (weighted and any_weight):
+        return NumberRows(both, None)
+    later = parse_weights(weights, lambda at: line_at(text, offsets[at]), options.decimal)
+    earlier = bulk.weight if width == ids + 1 else np.ones(bulk.ends.shape[1])
+    return NumberRows(both, np.append(earlier, later))
+
+
+def _alike_rows(text: str, span: range, ids: int, width: int, may_try: bool) -> Bulk:
+    """Read all rows at once if NumPy finds them alike and beyond doubt, and otherwise read none."""
+    with suppress(ValueError):
+        if may_try:  # As integers, older versions of NumPy would take 1.5 for 1.
+            table = np.loadtxt(io.StringIO(text[span.start : span.stop]), ndmin=2).T
+            ends, weight = table[:ids], table[ids] if width > ids < len(table) else np.empty(0)
+            is_valid = len(table) == width and ((table >= 0) & (table < np.inf)).all()
+            if is_valid and ends.max() < 2**53 and (ends == np.floor(ends)).all():
+                return Bulk(ends.astype(np.int64), weight, span.stop)
+    return Bulk(np.empty((ids, 0), np.int64), np.empty(0), span.start)
+
+
+def read_values(text: str, span: range, count: int, options: FileOptions) -> np.ndarray:
+    """The entries of a dense matrix. Unweighted, they are 1 where the entry is not 0."""
+    fields, offsets = [], array("q")
+    for offset, row in rows(text, span, Dialect()):
+        fields += row
+        offsets.extend([offset] * len(row))
+    if len(fields) != count:
+        raise ValueError(
+            f"{line_at(text, offsets[-1] if offsets else span.start)}: expected a matrix of "
+            f"{count:,} entries, found {len(fields):,}"
+        )
+    if options.weight is None:
+        fields = list(map(_presence, fields))
+    return parse_weights(fields, lambda at: line_at(text, offsets[at]), options.decimal)
+
+
+def _presence(field: str) -> str:
+    value = number(field, "," if "," in field else ".")
+    return field if value is None else "1" if value else "0"

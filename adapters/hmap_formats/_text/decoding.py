@@ -24,15 +24,14 @@ def encoding_of(data: bytes) -> str:
     return found or "utf-8"
 
 
-def decode_text(data: bytes, encoding: str | None = None, advice: str = "") -> str:
+def decode_text(data: bytes, encoding: str | None = None, advice: str = "", part: str = "") -> str:
     """Decode bytes, with a warning if they are not Unicode and no `encoding` is given.
 
-    Line ends stay as they are. `advice` tells the user how to settle a doubt.
+    Line ends stay as they are. `advice` tells the user how to settle a doubt, and the warning
+    names any `part` of a folder that this is.
     """
-    used, advice = (
-        encoding or encoding_of(data),
-        advice or f"name its encoding with {spelled('encoding')}",
-    )
+    used = encoding or encoding_of(data)
+    advice = advice or f"name its encoding with {spelled('encoding')}"
     is_guess = encoding is None and not used.lower().startswith("utf")
     try:
         text = data.decode(used)
@@ -50,7 +49,7 @@ def decode_text(data: bytes, encoding: str | None = None, advice: str = "") -> s
         # Latin-1 would garble those parts that are UTF-8, and so split nodes in two.
         if not data.decode("utf-8", "ignore").isascii():
             raise ValueError(f"{fault}; unless the file is damaged, {advice}")
-        warn(f"{fault}, so it is read as Latin-1; or {advice}")
+        warn(f"{part}{part and ': '}{fault}, so it is read as Latin-1; or {advice}")
     return text.removeprefix("\ufeff")
 
 

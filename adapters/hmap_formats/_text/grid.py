@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hmap_formats._messages import listed
-from hmap_formats._options import BLANKS, Options
+from hmap_formats._options import BLANKS, FileOptions
 from hmap_formats._text.rows import Dialect, Remedy, Row, line_at, line_end, rows, unexpected_at
 from hmap_formats._text.weights import Place, parse_weights, shown_mark, valid_weights
 from hmap_plugins.plugin import Advice, InputError, warn
@@ -65,7 +65,7 @@ class Grid(ABC):
 class TextGrid(Grid):
     """Text, whose offsets count characters. It starts after Excel's line `sep=` if there is one."""
 
-    def __init__(self, text: str, options: Options) -> None:
+    def __init__(self, text: str, options: FileOptions) -> None:
         comments = Dialect().comments if options.comments is None else options.comments
         excel = re.match(r'"?sep=([^"\n])"?\n', text)
         delimiter = options.delimiter or (

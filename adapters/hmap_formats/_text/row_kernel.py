@@ -35,52 +35,52 @@ def scan_rows(
     at = rows = 0
     while at < len(text):
         at = skip(text, kind, at, BLANK)
-        if kind[byte_at(text, at)] == FEED or kind[byte_at(text, at)] == COMMENT:
-            while kind[byte_at(text, at)] != FEED:
+        if kind[_byte_at(text, at)] == FEED or kind[_byte_at(text, at)] == COMMENT:
+            while kind[_byte_at(text, at)] != FEED:
                 at += 1
             at += 1
             continue
         for column in range(columns.width):
             start = at
-            at, value = read_digits(text, at, 0)
+            at, value = _read_digits(text, at, 0)
             if column == columns.source or column == columns.target:
-                if not _is_plain(byte_at(text, start) - _ZERO, at - start):
+                if not _is_plain(_byte_at(text, start) - _ZERO, at - start):
                     return -1
                 out.ends[1 if column == columns.target else 0, rows] = value
             elif column == columns.weight:
-                at, out.weight[rows] = read_weight(text, kind, start, at, value)
+                at, out.weight[rows] = _read_weight(text, kind, start, at, value)
                 out.weight_start[rows], out.weight_stop[rows] = start, at
             else:
                 at = skip(text, kind, at, TEXT)
-            if at == start or kind[byte_at(text, at)] == TEXT:
+            if at == start or kind[_byte_at(text, at)] == TEXT:
                 return -1
             at = skip(text, kind, at, BLANK)
             if column + 1 < columns.width and not by_blanks:
-                if kind[byte_at(text, at)] != DELIMITER:
+                if kind[_byte_at(text, at)] != DELIMITER:
                     return -1
                 at = skip(text, kind, at + 1, BLANK)
-        if kind[byte_at(text, at)] != FEED:
+        if kind[_byte_at(text, at)] != FEED:
             return -1
         at, rows = at + 1, rows + 1
     return rows
 
 
 @helper
-def byte_at(text: np.ndarray, at: int) -> int:
+def _byte_at(text: np.ndarray, at: int) -> int:
     return text[np.uint64(at)]  # An unsigned index spares the check for a negative one.
 
 
 @helper
 def skip(text: np.ndarray, kind: np.ndarray, at: int, what: int) -> int:
-    while kind[byte_at(text, at)] == what:
+    while kind[_byte_at(text, at)] == what:
         at += 1
     return at
 
 
 @helper
-def read_digits(text: np.ndarray, at: int, value: int) -> tuple[int, int]:
-    while _ZERO <= byte_at(text, at) <= _ZERO + 9:
-        value = 10 * value + (byte_at(text, at) - _ZERO)
+def _read_digits(text: np.ndarray, at: int, value: int) -> tuple[int, int]:
+    while _ZERO <= _byte_at(text, at) <= _ZERO + 9:
+        value = 10 * value + (_byte_at(text, at) - _ZERO)
         at += 1
     return at, value
 
@@ -92,16 +92,16 @@ def _is_plain(first_digit: int, length: int) -> bool:
 
 
 @helper
-def read_weight(
+def _read_weight(
     text: np.ndarray, kind: np.ndarray, start: int, at: int, value: int
 ) -> tuple[int, float]:
     """Go on from the whole part of a weight to its end."""
     whole_digits, decimals = at - start, 0
-    if byte_at(text, at) == _POINT:
+    if _byte_at(text, at) == _POINT:
         point = at
-        at, value = read_digits(text, at + 1, value)
+        at, value = _read_digits(text, at + 1, value)
         decimals = at - point - 1
-    if kind[byte_at(text, at)] == TEXT or not 0 < whole_digits + decimals <= _EXACT_DIGITS:
+    if kind[_byte_at(text, at)] == TEXT or not 0 < whole_digits + decimals <= _EXACT_DIGITS:
         return skip(text, kind, at, TEXT), UNREAD
     return at, value / _POWERS[decimals]
 
@@ -129,10 +129,10 @@ def scan_named_rows(
     at = rows = 0
     while at < len(text):
         at = skip(text, kind, at, BLANK)
-        if kind[byte_at(text, at)] == FEED:
+        if kind[_byte_at(text, at)] == FEED:
             at += 1
             continue
-        if kind[byte_at(text, at)] == COMMENT:
+        if kind[_byte_at(text, at)] == COMMENT:
             return -1
         source = target = (at, at)
         for column in range(columns.width):
@@ -142,17 +142,17 @@ def scan_named_rows(
             elif column == columns.target:
                 target = start, stop
             elif column == columns.weight:
-                whole, value = read_digits(text, start, 0)
-                end, weight = read_weight(text, kind, start, whole, value)
+                whole, value = _read_digits(text, start, 0)
+                end, weight = _read_weight(text, kind, start, whole, value)
                 out.weight[rows] = weight if end == stop else UNREAD
                 out.weight_start[rows], out.weight_stop[rows] = start, stop
             if column + 1 < columns.width and not by_blanks:
-                if kind[byte_at(text, at)] != DELIMITER:
+                if kind[_byte_at(text, at)] != DELIMITER:
                     return -1
                 at = skip(text, kind, at + 1, BLANK)
             elif by_blanks and start == stop:
                 return -1
-        if kind[byte_at(text, at)] != FEED or source[0] == source[1] or target[0] == target[1]:
+        if kind[_byte_at(text, at)] != FEED or source[0] == source[1] or target[0] == target[1]:
             return -1
         out.ends[0, rows] = _number_of(names, text, source[0], source[1])
         out.ends[1, rows] = _number_of(names, text, target[0], target[1])
@@ -166,19 +166,19 @@ def _field(text: np.ndarray, kind: np.ndarray, at: int, by_blanks: bool) -> tupl
 
     It ends early at anything unusual, which is then no delimiter or line feed.
     """
-    if kind[byte_at(text, at)] == QUOTE:
+    if kind[_byte_at(text, at)] == QUOTE:
         start = stop = at + 1
-        while kind[byte_at(text, stop)] != QUOTE and kind[byte_at(text, stop)] != FEED:
+        while kind[_byte_at(text, stop)] != QUOTE and kind[_byte_at(text, stop)] != FEED:
             stop += 1
-        is_closed = kind[byte_at(text, stop)] == QUOTE and kind[byte_at(text, stop + 1)] in (
+        is_closed = kind[_byte_at(text, stop)] == QUOTE and kind[_byte_at(text, stop + 1)] in (
             BLANK,
             DELIMITER,
             FEED,
         )
         return (start, stop, skip(text, kind, stop + 1, BLANK)) if is_closed else (at, at, at)
     start = stop = at
-    while kind[byte_at(text, at)] == TEXT:  # A word, within which a comment mark is a letter.
-        while kind[byte_at(text, at)] == TEXT or kind[byte_at(text, at)] == COMMENT:
+    while kind[_byte_at(text, at)] == TEXT:  # A word, within which a comment mark is a letter.
+        while kind[_byte_at(text, at)] == TEXT or kind[_byte_at(text, at)] == COMMENT:
             at += 1
         stop, at = at, skip(text, kind, at, BLANK)
         if by_blanks:
@@ -191,7 +191,7 @@ def _number_of(names: Names, text: np.ndarray, start: int, stop: int) -> int:
     """A name's number, which is the next one if it is new."""
     digest = np.uint64(0)
     for at in range(start, stop):
-        digest = (digest ^ np.uint64(byte_at(text, at))) * _FNV_PRIME
+        digest = (digest ^ np.uint64(_byte_at(text, at))) * _FNV_PRIME
     digest *= _GOLDEN
     check, last = np.int64(digest >> np.uint64(33)), len(names.table) - 1
     slot = check & last
@@ -205,7 +205,7 @@ def _number_of(names: Names, text: np.ndarray, start: int, stop: int) -> int:
     names.table[slot, 0], names.table[slot, 1], names.known[0] = check, number, number + 1
     first = names.start[number]
     for at in range(stop - start):
-        names.letters[first + at] = byte_at(text, start + at)
+        names.letters[first + at] = _byte_at(text, start + at)
     names.letters[first + stop - start] = _FEED
     names.start[number + 1] = first + stop - start + 1
     return number
@@ -215,9 +215,9 @@ def _number_of(names: Names, text: np.ndarray, start: int, stop: int) -> int:
 def _is_name(names: Names, number: int, text: np.ndarray, start: int, stop: int) -> bool:
     first = names.start[np.uint64(number)]
     for at in range(stop - start):
-        if byte_at(names.letters, first + at) != byte_at(text, start + at):
+        if _byte_at(names.letters, first + at) != _byte_at(text, start + at):
             return False
-    return byte_at(names.letters, first + stop - start) == _FEED
+    return _byte_at(names.letters, first + stop - start) == _FEED
 
 
 @kernel

@@ -48,9 +48,9 @@ class JoinedText(str):
         return joined
 
 
-def plain_text(data: bytes, encoding: str | None) -> str:
+def plain_text(data: bytes, encoding: str | None, part: str = "") -> str:
     """The text with Unix line ends, without DOS's end mark or joined files' byte-order marks."""
-    text = decode_text(data, encoding).removesuffix("\x1a")
+    text = decode_text(data, encoding, part=part).removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\n\ufeff", "\n")

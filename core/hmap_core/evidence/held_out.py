@@ -13,7 +13,7 @@ LEAST_PAIRS = 2 * _ONE_IN
 _CAPPED = 0.9  # Weights are capped at this quantile, or a few edges would decide alone.
 
 
-class Edges(NamedTuple):
+class EdgeArrays(NamedTuple):
     """Edges or arcs, each with the number of the `pair` of physical nodes that it joins."""
 
     source: np.ndarray
@@ -21,9 +21,9 @@ class Edges(NamedTuple):
     weight: np.ndarray
     pair: np.ndarray
 
-    def only(self, chosen: np.ndarray) -> "Edges":
+    def only(self, chosen: np.ndarray) -> "EdgeArrays":
         """Give the chosen edges."""
-        return Edges(*(it[chosen] for it in self))
+        return EdgeArrays(*(it[chosen] for it in self))
 
 
 def pairs_of(source: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -40,7 +40,7 @@ def held_out(pairs: np.ndarray, seed: int) -> np.ndarray:
 
 
 def inside_and_expected(
-    edges: Edges, directed: bool, label: np.ndarray, side: np.ndarray, layer: np.ndarray
+    edges: EdgeArrays, directed: bool, label: np.ndarray, side: np.ndarray, layer: np.ndarray
 ) -> tuple[float, float, float]:
     """Count the edges within modules, those expected there by chance, and all the edges.
 
@@ -73,11 +73,11 @@ def inside_and_expected(
     return float(inside), float(expected.sum()), float(weight.sum())
 
 
-def _directions(edges: Edges) -> tuple[np.ndarray, np.ndarray]:
+def _directions(edges: EdgeArrays) -> tuple[np.ndarray, np.ndarray]:
     return edges.source < edges.target, edges.source > edges.target
 
 
-def _as_counts(edges: Edges) -> np.ndarray:
+def _as_counts(edges: EdgeArrays) -> np.ndarray:
     """Count each pair by the root of its weight, in units that make the variance equal the mean."""
     weight, pair = summable(edges.weight), np.unique(edges.pair, return_inverse=True)[1]
     weight = np.maximum(weight / weight.max(), 1e-100)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.evidence.overlap import best_matches, in_matches
-from hmap_core.flow.models import compute_flow
+from hmap_core.evidence.tree_matching import best_matches, in_matches
+from hmap_core.flow.formulas import compute_flow
 from hmap_core.flow.network import FlowModel
 from hmap_core.graph.sparse import Csr
 from hmap_core.graph.tree import Tree
-from hmap_core.groups.cuts import Cutter
-from hmap_core.groups.resolution import Strengths
-from hmap_core.groups.wanted import Wanted
-from hmap_core.search import Job, run_trial
+from hmap_core.groups.cutter import Cutter
+from hmap_core.groups.group_options import GroupOptions
+from hmap_core.groups.modularity import Strengths
+from hmap_core.search import TrialInput, run_trial
 
 _SHAPE = 4  # The shape of the Gamma noise on the weights, which has mean 1 and deviation 1/2.
 # A trial's number is part of its seed. No run counts this far, so no sample repeats a run's trial.
@@ -28,14 +28,14 @@ class Sample(NamedTuple):
     inside: np.ndarray
 
 
-class Study(NamedTuple):
+class SampleInput(NamedTuple):
     """All that a sample needs besides its number.
 
     `job` is the search of the network as it is, and `weights` has its edges, a row per target. A
     sample's tree gets the same kind of `groups` as the given one.
     """
 
-    job: Job
+    job: TrialInput
     trials: int
     tree: Tree
     resample: str
@@ -43,7 +43,7 @@ class Study(NamedTuple):
     directed: bool
     model: FlowModel
     side: np.ndarray | None
-    groups: Wanted
+    groups: GroupOptions
 
     def sample(self, index: int, stop: threading.Event | None = None) -> Sample:
         """Map the sample with this number, which depends on no other sample.

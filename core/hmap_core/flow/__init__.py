@@ -1,1 +1,1 @@
-"""The flow on weighted edges, and a tree's codelength. `models` is the place to start reading."""
+"""The flow on weighted edges, and a tree's codelength. `formulas` is the place to start reading."""

@@ -1,4 +1,4 @@
-"""The groups that a caller asks of a tree, after the search. Start reading at `cuts`.
+"""The groups that a caller asks of a tree, after the search. Start reading at `cutter`.
 
-Nothing is imported here, so that `wanted` can be used without loading numba.
+Nothing is imported here, so that `group_options` can be used without loading numba.
 """

@@ -5,13 +5,16 @@ Nothing here is random: the units are visited in their order.
 
 from __future__ import annotations
 
+import random
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.graph.contraction import joined_links, renumber
-from hmap_core.graph.sparse import Csr
-from hmap_core.graph.sums import Sums, gather, new_sums
+from hmap_core.flow.network import flow_from_arcs
+from hmap_core.graph.components import connected_pieces
+from hmap_core.graph.contraction import Sums, gather, joined_links, new_sums, renumber
+from hmap_core.graph.numbering import common_parts
+from hmap_core.graph.sparse import Csr, line_sums, row_sums
 from hmap_core.runtime.jit import helper, kernel, signed, unsigned
 
 _PASSES = 10
@@ -19,8 +22,15 @@ _PASSES = 10
 _LEAST_GAIN = 1e-12
 _UNDIRECTED = np.zeros(0)
 
+_Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
-class Graph(NamedTuple):
+_ROUNDS = 10
+_SETTLED = 1e-3  # Rounds of the Leiden method end with one that gains under this share.
+# A small network is searched from several orders of its nodes: this number divided by its links.
+_WORK, _MOST_ORDERS = 200_000, 8
+
+
+class UnitGraph(NamedTuple):
     """Symmetric links between units, each of which is a node or a set of nodes.
 
     A unit's `weight` sums its nodes' links, those within it too. At resolution 1, chance would link
@@ -34,14 +44,14 @@ class Graph(NamedTuple):
     share: np.ndarray
     surplus: np.ndarray = _UNDIRECTED
 
-    def contracted(self, label: np.ndarray) -> Graph:
+    def contracted(self, label: np.ndarray) -> UnitGraph:
         """Give the graph that has one unit for each label.
 
         Like all labels here, they are uint32 and count from 0.
         """
         weight = np.bincount(label, self.weight)
         links = joined_links(self.links, label, len(weight))
-        return Graph(links, weight, np.bincount(label, self.share), self.surplus_of(label))
+        return UnitGraph(links, weight, np.bincount(label, self.share), self.surplus_of(label))
 
     def surplus_of(self, label: np.ndarray, count: int = 0) -> np.ndarray:
         """Sum the surplus for each label, of which there are at least `count`."""
@@ -76,7 +86,7 @@ def from_zero(label: np.ndarray) -> np.ndarray:
     return renumber(label.astype(np.uint32, copy=False), int(label.max(initial=0)) + 1)[0]
 
 
-def improved(graph: Graph, resolution: float, label: np.ndarray) -> np.ndarray:
+def improved(graph: UnitGraph, resolution: float, label: np.ndarray) -> np.ndarray:
     """Move units between the groups, then pieces of the groups, pieces of those, and so on.
 
     Wherever pieces have moved, their units move once more.
@@ -90,7 +100,7 @@ def improved(graph: Graph, resolution: float, label: np.ndarray) -> np.ndarray:
 
 
 def moved(
-    graph: Graph, resolution: float, label: np.ndarray, is_free: np.ndarray | None = None
+    graph: UnitGraph, resolution: float, label: np.ndarray, is_free: np.ndarray | None = None
 ) -> np.ndarray:
     """The labels once no unit gains by a move to another group, or to a new one of its own.
 
@@ -103,7 +113,7 @@ def moved(
     return renumber(label, count)[0]
 
 
-def pieces(graph: Graph, resolution: float, label: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def pieces(graph: UnitGraph, resolution: float, label: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each unit's piece, which is a small connected part of its group, and each piece's group."""
     piece, size = alone(len(label)), len(label)
     totals = _Totals(graph.weight.copy(), graph.surplus.copy())
@@ -124,14 +134,14 @@ def _between(links: Csr, label: np.ndarray) -> float:
 
 
 @helper
-def _add(graph: Graph, unit: Any, totals: _Totals, group: Any, sign: float) -> None:
+def _add(graph: UnitGraph, unit: Any, totals: _Totals, group: Any, sign: float) -> None:
     totals.weight[group] += sign * graph.weight[unit]
     if len(graph.surplus):
         totals.surplus[group] += sign * graph.surplus[unit]
 
 
 @helper
-def _by_chance(graph: Graph, unit: Any, totals: _Totals, group: Any) -> float:
+def _by_chance(graph: UnitGraph, unit: Any, totals: _Totals, group: Any) -> float:
     """The weight that chance would put between a unit and a group, at resolution 1."""
     weight = graph.share[unit] * totals.weight[group]
     return weight - graph.surplus[unit] * totals.surplus[group] if len(graph.surplus) else weight
@@ -139,7 +149,13 @@ def _by_chance(graph: Graph, unit: Any, totals: _Totals, group: Any) -> float:
 
 @helper
 def _best_group(
-    graph: Graph, resolution: float, unit: Any, totals: _Totals, sums: Sums, count: int, best: Any
+    graph: UnitGraph,
+    resolution: float,
+    unit: Any,
+    totals: _Totals,
+    sums: Sums,
+    count: int,
+    best: Any,
 ) -> Any:
     """Give the listed group with which a unit gains most, or `best` if none gains more than that.
 
@@ -158,7 +174,7 @@ def _best_group(
 
 @kernel
 def _move(
-    graph: Graph,
+    graph: UnitGraph,
     resolution: float,
     label: np.ndarray,
     totals: _Totals,
@@ -189,7 +205,7 @@ def _move(
 
 @kernel
 def _refine(
-    graph: Graph,
+    graph: UnitGraph,
     resolution: float,
     label: np.ndarray,
     piece: np.ndarray,
@@ -207,3 +223,77 @@ def _refine(
         _add(graph, unit, totals, piece[unit], -1.0)
         piece[unit] = _best_group(graph, resolution, unit, totals, sums, count, piece[unit])
         _add(graph, unit, totals, piece[unit], 1.0)
+
+
+class Strengths(NamedTuple):
+    """The weight of each node's arcs to other nodes, and the weight of its self-loop.
+
+    An undirected edge is an arc each way, so an undirected self-loop counts twice.
+    """
+
+    out: np.ndarray
+    loop: np.ndarray
+
+    @classmethod
+    def of(cls, weights: Csr, directed: bool) -> Strengths:
+        """Sum a matrix of `weight_matrix`."""
+        received, sent, loop = line_sums(weights)
+        if directed:
+            return cls(np.maximum(sent - loop, 0), loop)
+        return cls(np.maximum(sent + received - 2 * loop, 0), 2 * loop)
+
+    def weighted(self, arcs: _Arcs) -> _Arcs:
+        """Recover the arcs' weights from their flows, which share out each node's strength."""
+        source, target, flow = arcs
+        sent = np.maximum(np.bincount(source, flow, len(self.out)), 1e-300)
+        return source, target, flow / sent.take(source) * self.out.take(source)
+
+    def graph(self, arcs: _Arcs) -> UnitGraph:
+        """Make the graph of the weights, scaled to sum to 1, from the flow on the arcs."""
+        shares = Strengths(*(it / (2 * np.sum(self) or 1.0) for it in self))
+        network = flow_from_arcs(shares.out, shares.weighted(arcs))
+        weight = row_sums(network.links) + 2 * shares.loop
+        return UnitGraph(network.links, weight, weight, network.surplus)
+
+
+def at_resolution(graph: UnitGraph, resolution: float, module: np.ndarray) -> np.ndarray:
+    """Give connected groups of high modularity. One search starts from each node's finest `module`.
+
+    The result depends on no seed: the orders of the nodes are the same in every call.
+    """
+    size, links = len(module), len(graph.links.column)
+    if not links:
+        return alone(size)
+    best, numbers = _settled(graph, resolution, from_zero(module)), random.Random(0)
+    for _ in range(min(max(_WORK // links, 1), _MOST_ORDERS)):
+        place = _shuffled(size, numbers)
+        rival = _settled(graph.contracted(place), resolution, alone(size)).take(place)
+        best = _combined(graph, resolution, best, rival)
+    return from_zero(connected_pieces(graph.links, best))
+
+
+def _shuffled(size: int, numbers: random.Random) -> np.ndarray:
+    keys = np.frombuffer(numbers.randbytes(4 * size), "<u4")
+    return np.argsort(keys, kind="stable").astype(np.uint32)
+
+
+def _combined(
+    graph: UnitGraph, resolution: float, one: np.ndarray, other: np.ndarray
+) -> np.ndarray:
+    """Group anew the sets of nodes that two groupings both keep together, and give the best."""
+    core = common_parts(one, other).astype(np.uint32)
+    cores = graph.contracted(core)
+    new = _settled(cores, resolution, alone(len(cores.weight))).take(core)
+    found = one, other, improved(graph, resolution, new)
+    return max(found, key=lambda label: graph.modularity(label, resolution))
+
+
+def _settled(graph: UnitGraph, resolution: float, label: np.ndarray) -> np.ndarray:
+    before = graph.modularity(label, resolution)
+    for _ in range(_ROUNDS):
+        label = improved(graph, resolution, label)
+        after = graph.modularity(label, resolution)
+        if after - before <= _SETTLED * abs(after):
+            break
+        before = after
+    return label

@@ -1,6 +1,6 @@
 """Suggesting groups of nodes, from the plateaus of modularity among a map's finest modules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -10,9 +10,8 @@ from hmap_core.flow.network import FlowNetwork
 from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import by_falling_sum, distinct_pairs, largest_of_each
 from hmap_core.graph.sparse import Csr, row_sums
-from hmap_core.groups.modularity import Graph, alone, from_zero, moved
-from hmap_core.groups.plateaus import entropy_of, plateaus
-from hmap_core.runtime.elementary import LN2, log
+from hmap_core.groups.modularity import UnitGraph, alone, from_zero, improved, moved, pieces
+from hmap_core.runtime.elementary import LN2, exp, log, plogp_each
 
 _MOST_SCALES = 4
 _HEAVY = 1 / 32  # A module with more of the flow may hold several groups, so its nodes move freely.
@@ -27,6 +26,23 @@ _CLEAR_BITS = 20  # Clear groups save more bits than this, which is odds of a mi
 # Only this share of the evidence counts towards that. With very uneven weights, the groups of a
 # large random graph can gain a fifth more bits than their labels cost.
 _TRUSTED = 0.7
+
+# The steps in an octave. Groupings are compared at every step, and searched for at every fourth.
+_STEPS = 16
+_OCTAVES = np.arange(2 * _STEPS, -9 * _STEPS - 1, -1) / _STEPS
+_RESOLUTIONS = exp(_OCTAVES * LN2)  # From 4 down to 1/512.
+# An octave counts for more at higher resolutions. Groups with many links between them part only
+# near 1 or above, where their plateaus span few octaves. The limit keeps tiny cliques, which last
+# to the highest resolution, from outweighing the groups that they form.
+_MOST_WIDTH = 3
+_WIDTHS = np.minimum(1 + _RESOLUTIONS, _MOST_WIDTH) / _STEPS
+# If there are more units than the first number, and more for each group than the second, the units
+# are joined into pieces.
+_FEW_UNITS, _UNITS_PER_GROUP = 300, 16
+_ALIKE = 0.4  # Groupings that differ by more bits than this are no part of each other's plateaus.
+# A grouping with so many groups gets half the score, and one with more gets less still.
+_FEW_GROUPS = 16
+_LEAST_SCORE = 0.05  # The least score that is suggested, as a share of the best.
 
 
 class Scale(NamedTuple):
@@ -74,7 +90,7 @@ def clear_groups(network: FlowNetwork, home: np.ndarray) -> Scale | None:
     return nodes.scale(first) if saved > _CLEAR_BITS else None
 
 
-def tidied(network: FlowNetwork, home: np.ndarray, label: np.ndarray) -> np.ndarray:
+def tidied_groups(network: FlowNetwork, home: np.ndarray, label: np.ndarray) -> np.ndarray:
     """Make groups connected, join the tiny ones, and pool the small components."""
     nodes = _Nodes(network, home)
     own = np.empty(len(nodes.is_aside), np.int64)
@@ -105,7 +121,7 @@ class _Nodes:
     def __init__(self, network: FlowNetwork, home: np.ndarray) -> None:
         links = _evened(network.links) if network.surplus.any() else network.links
         weight = row_sums(links)
-        graph, self.of_state = Graph(links, weight, weight), alone(len(home))
+        graph, self.of_state = UnitGraph(links, weight, weight), alone(len(home))
         if network.physical is not None:
             home, _, word = distinct_pairs(home, network.physical)
             self.of_state = word.astype(np.uint32)
@@ -113,7 +129,7 @@ class _Nodes:
         self._visit = network.visit
         self.is_aside = in_small_components(graph.links, graph.weight)
         weight = np.where(self.is_aside, 0.0, graph.weight)
-        self.graph = Graph(graph.links, weight, weight / (weight.sum() or 1.0))
+        self.graph = UnitGraph(graph.links, weight, weight / (weight.sum() or 1.0))
         self.module = from_zero(np.where(self.is_aside, 0, home))  # The root holds no nodes.
 
     def scale(self, grouping: _Grouping) -> Scale:
@@ -195,7 +211,7 @@ def _groupings(nodes: _Nodes) -> Iterator[tuple[np.ndarray, float | None]]:
         yield label, plateau.resolution
 
 
-def _has_no_level_above(graph: Graph, module: np.ndarray, label: np.ndarray) -> bool:
+def _has_no_level_above(graph: UnitGraph, module: np.ndarray, label: np.ndarray) -> bool:
     """Whether the modules explain the links better than the groups do, and the groups join the
     modules only by chance.
 
@@ -212,19 +228,19 @@ def _has_no_level_above(graph: Graph, module: np.ndarray, label: np.ndarray) -> 
     weight = row_sums(links) * (np.bincount(module, graph.share) > 0)
     if not weight.any():
         return True
-    between = Graph(links, weight, weight / weight.sum())
+    between = UnitGraph(links, weight, weight / weight.sum())
     (inside, chance), loops = between.inside(group), (between.share * between.share).sum()
     edges *= weight.sum() / graph.weight.sum()
     return _bits_saved(group, edges, inside, (chance - loops) / max(1 - loops, 1e-9)) <= 0
 
 
-def _even_edges(graph: Graph) -> float:
+def _even_edges(graph: UnitGraph) -> float:
     """Give the number of edges of equal weight that would hold as much evidence as the links."""
     value = graph.links.value / graph.weight.sum()
     return 1 / (2 * float((value * value).sum()) or 1.0)
 
 
-def _telling_edges(graph: Graph) -> float:
+def _telling_edges(graph: UnitGraph) -> float:
     """Give `_even_edges`, but count as noise only how far each pair of nodes is from chance.
 
     The two agree on a sparse graph. A dense graph's links vary far less than counts of random edges
@@ -247,7 +263,7 @@ def _bits_saved(label: np.ndarray, edges: float, inside: float, chance: float) -
     """
     shares = (inside, chance), (1 - inside, 1 - chance)
     gain = sum(a * log(a / b) for a, b in shares if min(a, b) > 1e-300) if inside > chance else 0
-    return edges * gain / LN2 - len(label) * entropy_of(label, np.full(len(label), 1 / len(label)))
+    return edges * gain / LN2 - len(label) * _entropy_of(label, np.full(len(label), 1 / len(label)))
 
 
 def _evened(links: Csr) -> Csr:
@@ -266,3 +282,71 @@ def in_small_components(links: Csr, weight: np.ndarray) -> np.ndarray:
     size = np.bincount(component)
     limit = min(size.max(initial=0) / _SMALLER, max(_FEW_NODES, _SMALL_SHARE * len(weight)))
     return (size.take(component) < limit) | (weight == 0)
+
+
+class Plateau(NamedTuple):
+    """Each unit's group, and the middle of the resolutions at which this grouping is best."""
+
+    label: np.ndarray
+    resolution: float
+
+
+def plateaus(graph: UnitGraph) -> Iterator[Plateau]:
+    """List the groupings, best first, leaving out any that is like an earlier one.
+
+    A graph may have none.
+
+    A grouping's score is the width of its plateau times its modularity, and it falls with the
+    effective number of groups. Each resolution adds to the width in so far as the grouping that is
+    best there is similar.
+    """
+    labels, inside, chance = zip(*_ladder(graph), strict=True)
+    quality = np.array(inside) - _RESOLUTIONS[:, None] * np.array(chance)
+    best, at = np.unique(quality.argmax(axis=1), return_inverse=True)
+    labels = tuple(labels[it] for it in best)
+    entropy = np.array([_entropy_of(it, graph.share) for it in labels])
+    distance = _distances(labels, entropy, graph.share)
+    width = (np.maximum(1 - distance[:, at] / _ALIKE, 0) * _WIDTHS).sum(axis=1)
+    modularity = np.subtract(inside, chance)[best]
+    excess = exp(entropy * LN2) / _FEW_GROUPS
+    score = width * modularity / (1 + excess * excess)
+    least = max(_LEAST_SCORE * score.max(), 1e-12)
+    while score.max() > least:
+        found = score.argmax()
+        middle = float(exp(_OCTAVES[at == found].mean() * LN2))
+        # Pieces may hold stray units, so single units move once more.
+        yield Plateau(moved(graph, middle, labels[found]), middle)
+        score[distance[found] < _ALIKE] = 0
+
+
+def _distances(labels: Sequence[np.ndarray], entropy: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """Give the variation of information in bits, or just a lower bound where that already shows two
+    groupings to be unlike.
+    """
+    distance = np.abs(entropy[:, None] - entropy)
+    for a, b in np.argwhere(np.triu(distance < _ALIKE, 1)):
+        both = _entropy_of(distinct_pairs(labels[a], labels[b])[2], share)
+        distance[a, b] = distance[b, a] = 2 * both - entropy[a] - entropy[b]
+    return distance
+
+
+def _entropy_of(label: np.ndarray, share: np.ndarray) -> float:
+    """Give the entropy in bits of the labels of some items, whose shares sum to 1."""
+    return -float(plogp_each(np.bincount(label, share)).sum())
+
+
+def _ladder(graph: UnitGraph) -> Iterator[tuple[np.ndarray, float, float]]:
+    """Give the grouping at each resolution, with its `Graph.inside`.
+
+    Each search starts from the grouping before it.
+    """
+    unit = label = alone(len(graph.weight))
+    for resolution in _RESOLUTIONS[::4].tolist():
+        label = improved(graph, resolution, label)
+        inside, chance = graph.inside(label)
+        yield label.take(unit), inside, chance
+        if inside == 1:
+            return
+        if len(label) > max(_FEW_UNITS, _UNITS_PER_GROUP * (int(label.max()) + 1)):
+            piece, label = pieces(graph, resolution, label)
+            graph, unit = graph.contracted(piece), piece.take(unit)

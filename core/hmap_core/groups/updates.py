@@ -7,12 +7,11 @@ from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.numbering import common_parts
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import ordered_tree
-from hmap_core.groups.cuts import Cutter, Regrouped, deepened, under_groups
-from hmap_core.groups.former import Former
-from hmap_core.groups.modularity import Graph, alone, from_zero, moved
+from hmap_core.groups.cutter import Cutter, FormerGroups, Regrouped, deepened, under_groups
+from hmap_core.groups.group_options import GroupOptions
+from hmap_core.groups.modularity import UnitGraph, alone, from_zero, moved
 from hmap_core.groups.sizes import Splitter
-from hmap_core.groups.suggestions import tidied
-from hmap_core.groups.wanted import Wanted
+from hmap_core.groups.suggestions import tidied_groups
 
 # New groups replace the old ones if they have so much more modularity, or so many fewer bits.
 _MORE_MODULARITY, _FEWER_BITS = 0.01, 0.001
@@ -20,7 +19,7 @@ _MORE_MODULARITY, _FEWER_BITS = 0.01, 0.001
 _SMALL_CHANGE = 0.02
 
 
-def adapted(cutter: Cutter, wanted: Wanted, former: Former) -> Regrouped:
+def adapted(cutter: Cutter, wanted: GroupOptions, former: FormerGroups) -> Regrouped:
     """Regroup the cutter's tree so that the untouched finest modules of the former one stay."""
     network = cutter.network
     if not len(network.links.column):
@@ -44,21 +43,21 @@ def adapted(cutter: Cutter, wanted: Wanted, former: Former) -> Regrouped:
     return found[-1] if is_better or shorter < (1 - _FEWER_BITS) * longer else found[0]
 
 
-def _is_exact(wanted: Wanted, group: np.ndarray) -> bool:
+def _is_exact(wanted: GroupOptions, group: np.ndarray) -> bool:
     return wanted.exact in (None, group.max() + 1)
 
 
-def _objective(cutter: Cutter, wanted: Wanted) -> tuple[Graph, float]:
+def _objective(cutter: Cutter, wanted: GroupOptions) -> tuple[UnitGraph, float]:
     """Give the graph and the resolution whose modularity tells how good some groups are."""
     if wanted.resolution is not None:
         return cutter.weighted(), wanted.resolution
     weight = row_sums(links := cutter.network.links)
     suggested = cutter.suggested().resolution if wanted.n_clusters == "auto" else None
-    return Graph(links, weight, weight / weight.sum()), suggested or 1.0
+    return UnitGraph(links, weight, weight / weight.sum()), suggested or 1.0
 
 
 def _carried(
-    cutter: Cutter, wanted: Wanted, former: Former, graph: Graph, resolution: float
+    cutter: Cutter, wanted: GroupOptions, former: FormerGroups, graph: UnitGraph, resolution: float
 ) -> np.ndarray:
     """Let the touched nodes move between the old groups, and then their finest modules."""
     if not wanted.replaces_top:  # The search has adapted the top modules already.
@@ -74,14 +73,14 @@ def _carried(
     if wanted.resolution is not None:
         label = connected_pieces(graph.links, label)
     elif wanted.n_clusters == "auto":
-        label = tidied(cutter.network, home, label)
+        label = tidied_groups(cutter.network, home, label)
     return from_zero(former.kept_whole(label))
 
 
-def around_old_nodes(cutter: Cutter, wanted: Wanted, is_new: np.ndarray) -> Regrouped:
+def around_old_nodes(cutter: Cutter, wanted: GroupOptions, is_new: np.ndarray) -> Regrouped:
     """Take the new nodes out of each top module and finest module that they make too large."""
     links, visit, tree = cutter.network.links, cutter.network.visit, cutter.tree
-    splitter, top = Splitter(links, tree), cutter.groups(Wanted())
+    splitter, top = Splitter(links, tree), cutter.groups(GroupOptions())
 
     def relieved(group: np.ndarray, most: int) -> np.ndarray:
         is_surplus = is_new & (np.bincount(group).take(group) > most)

@@ -2,6 +2,9 @@
 
 A driver's first argument is its crew's board. Its arrays are blocks in a list on that board, and
 last until they are released, or at the latest until the call from Python ends.
+
+numba passes each word of each array in a tuple by itself, so wide tuples are slow to compile.
+`by_reference` passes such a tuple by its address instead.
 """
 
 import ctypes
@@ -13,6 +16,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numba
 import numpy as np
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 from hmap_core.runtime import native
 from hmap_core.runtime.crew import BLOCK, BLOCKS, Share, board_for, each, part_of, shares_for
@@ -25,6 +31,9 @@ R = TypeVar("R")
 _HEADER = 16  # A block begins with the address of the block before it, and with its own number.
 _HUGE_PAGES: int = getattr(mmap, "MADV_HUGEPAGE", 0)
 _HUGE, _PAGE = 1 << 22, mmap.PAGESIZE
+
+
+_compiled: Any = None
 
 
 def driver(function: Callable[Concatenate[np.ndarray, P], R]) -> Callable[Concatenate[int, P], R]:
@@ -56,9 +65,6 @@ def shared(function: Callable[Concatenate[Share, P], None]) -> Callable[..., Non
         launch(board_for(work), work, shares, arguments)
 
     return run
-
-
-_compiled: Any = None
 
 
 def _drive(board: np.ndarray, arguments: tuple[Any, ...]) -> Any:
@@ -156,3 +162,43 @@ def _allocate(board: np.ndarray, size: int, is_cleared: bool) -> int:
 def _clear(share: Share, address: int, size: int) -> None:
     first, last = part_of(share, size)
     memset(address + first, 0, last - first)
+
+
+class _Reference(numba.types.Type):
+    def __init__(self, fields: Any) -> None:
+        super().__init__(f"&{fields}")
+        self.of = fields
+
+    @property
+    def mangling_args(self) -> Any:
+        return "Reference", [self.of]
+
+
+register_model(_Reference)(models.OpaqueModel)
+
+
+@infer_getattr
+class _FieldsByReference(AttributeTemplate):
+    key = _Reference
+
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
+        return kind.of[kind.of.fields.index(name)]
+
+
+@lower_getattr_generic(_Reference)
+def _field(context: Any, builder: Any, kind: _Reference, address: Any, name: str) -> Any:
+    fields = builder.bitcast(address, context.get_value_type(kind.of).as_pointer())
+    return builder.load(cgutils.gep_inbounds(builder, fields, 0, kind.of.fields.index(name)))
+
+
+@native.intrinsic
+def by_reference(_: Any, board: Any, fields: Any) -> Any:
+    """Copy a named tuple into a driver's memory. The result's fields are read just like its own."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        size = context.get_abi_sizeof(values[1].type)
+        address = allocate(context, builder, board, values[0], cgutils.intp_t(size), False)
+        builder.store(values[1], builder.inttoptr(address, values[1].type.as_pointer()))
+        return builder.inttoptr(address, cgutils.voidptr_t)
+
+    return _Reference(fields)(board, fields), generate

@@ -1,4 +1,9 @@
-"""A module's figures, and its term of the map equation."""
+"""A module's figures, and its term of the map equation.
+
+Where jumps are coded, a row also holds the flow that jumps from its nodes and the share of all
+jumps that lands on them. numba compiles the same kernels for such rows, and drops these terms for
+plain ones.
+"""
 
 from typing import Any
 
@@ -7,8 +12,7 @@ import numpy as np
 from hmap_core.runtime.crew import Share, part_of
 from hmap_core.runtime.drivers import shared
 from hmap_core.runtime.elementary import LN2, log
-from hmap_core.runtime.jit import helper, signed, unsigned
-from hmap_core.search.jumps import JUMP_FIELDS, shift_jumps
+from hmap_core.runtime.jit import helper, helper_for_field, signed, unsigned
 
 # One row per module, so that a move reads one place in memory. `use` sums the visit rates of a
 # module's nodes or the enter flows of its submodules, `size` counts its nodes, and a root has
@@ -18,6 +22,8 @@ _FIELDS = [
     *[(name, "i4") for name in ("parent", "submodules", "size")],
 ]
 MODULE = np.dtype(_FIELDS, align=True)
+
+JUMP_FIELDS = [("sent", "f8"), ("landing", "f8")]
 # The fields for jumps come first. Otherwise numba would mistake such a row for a plain one in
 # helpers that it has compiled already.
 JUMPING_MODULE = np.dtype(JUMP_FIELDS + _FIELDS, align=True)
@@ -30,7 +36,7 @@ _TABLE = np.column_stack([1 / _CENTRES, log(_CENTRES) / LN2])
 _C1, _C2, _C3, _C4 = ((-1) ** (k + 1) / (k * LN2) for k in range(1, 5))
 
 
-def joined(*tables: np.ndarray) -> np.ndarray:
+def joined_row(*tables: np.ndarray) -> np.ndarray:
     """Join tables of modules end to end.
 
     They are copied as bytes, since NumPy would copy them field by field.
@@ -41,7 +47,7 @@ def joined(*tables: np.ndarray) -> np.ndarray:
 
 def copied(table: np.ndarray) -> np.ndarray:
     """A copy of a table of modules."""
-    return joined(table)
+    return joined_row(table)
 
 
 @helper
@@ -109,4 +115,31 @@ def shift(module: Any, unit: Any, shared: float, sign: int) -> None:
     module.enter += sign * (unit.enter - shared)
     module.exit += sign * (unit.exit - shared)
     module.size += sign * unit.size
-    shift_jumps(sign, unit, module)
+    _shift_jumps(sign, unit, module)
+
+
+@helper_for_field("sent")
+def has_jumps(otherwise: bool, unit: Any, module: Any) -> bool:
+    """Whether the rows have jumps, if `otherwise` is False."""
+    return True
+
+
+@helper_for_field("sent")
+def with_jumps(flow: float, unit: Any, module: Any) -> float:
+    """Add the jumps to the link flow between a unit and a module that does not hold it."""
+    return flow + unit.sent * module.landing + module.sent * unit.landing
+
+
+@helper_for_field("sent")
+def with_own_jumps(flow: float, unit: Any, module: Any) -> float:
+    """Add the jumps to the link flow between a unit and the rest of its own module."""
+    sent, landing = module.sent - unit.sent, module.landing - unit.landing
+    return flow + unit.sent * landing + sent * unit.landing
+
+
+@helper_for_field("sent")
+def _shift_jumps(sign: int, unit: Any, module: Any) -> int:
+    """Add (+1) or remove (-1) a unit's jumps."""
+    module.sent += sign * unit.sent
+    module.landing += sign * unit.landing
+    return sign

@@ -8,7 +8,7 @@ from hmap_core.runtime.drivers import empty, mark, release_since, zeros
 from hmap_core.runtime.jit import helper, kernel, routine
 from hmap_core.search.cost import LEAST_GAIN, module_cost, update_cost
 from hmap_core.search.tags import Tags, add_tag_costs
-from hmap_core.search.view import View, look_up
+from hmap_core.search.units import View, look_up
 
 # A row describes some children of one module. It has their number, and what dissolving them would
 # add to the module's use and to its submodules. It also has the cost that this would save, and

@@ -8,13 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.runtime.drivers import copy_to, driver, empty, mark, release_since, zeros
+from hmap_core.runtime.drivers import (
+    by_reference,
+    copy_to,
+    driver,
+    empty,
+    mark,
+    release_since,
+    zeros,
+)
 from hmap_core.runtime.jit import routine
-from hmap_core.runtime.references import by_reference
 from hmap_core.search import tuning
-from hmap_core.search.cluster import Method, cluster
-from hmap_core.search.cost import LEAST_GAIN, copied, update_cost
-from hmap_core.search.levels import (
+from hmap_core.search.clustering import ClusterMethod, cluster
+from hmap_core.search.coarser_views import (
     come_down,
     in_pieces,
     in_whole_modules,
@@ -22,15 +28,15 @@ from hmap_core.search.levels import (
     level_above,
     untagged,
 )
-from hmap_core.search.move import make_moves, move_units
+from hmap_core.search.cost import LEAST_GAIN, copied, update_cost
 from hmap_core.search.prune import prune
-from hmap_core.search.regroup import insert, recluster
-from hmap_core.search.state import SearchTree
+from hmap_core.search.reclustering import insert, recluster
+from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.tags import Tags, add_tag_costs
-from hmap_core.search.units import Units
-from hmap_core.search.view import RULES, StepRules, View, is_flat, only_roots, room_of
+from hmap_core.search.tree_moves import make_moves, move_units
+from hmap_core.search.units import RULES, StepRules, Units, View, is_flat, only_roots, room_of
 
-_NONE, _ANY = np.zeros(0, bool), Method()
+_NONE, _ANY = np.zeros(0, bool), ClusterMethod()
 
 
 class Step(IntEnum):
@@ -39,8 +45,6 @@ class Step(IntEnum):
     FIRST_MODULES = auto()
     MAKE_MOVES = auto()
     MOVE = auto()
-    MERGE = auto()
-    INSERT = auto()
     RECLUSTER = auto()
     PRUNE = auto()
     FIRST_SWEEP = auto()
@@ -53,7 +57,7 @@ class Step(IntEnum):
     ROUND_NEARBY = auto()
 
 
-def take(state: SearchTree, step: Step, method: Method = _ANY) -> float:
+def take(state: SearchTree, step: Step, method: ClusterMethod = _ANY) -> float:
     """Take a step, and give the change in bits that its moves have predicted.
 
     Only the first modules need a `method`.
@@ -108,40 +112,36 @@ def _take(
     frozen: np.ndarray,
     height: int,
     step: int,
-    method: Method,
+    method: ClusterMethod,
 ) -> tuple[int, float]:
     view = by_reference(board, View(board, rules[0], units, home, modules, active, frozen, height))
     if step == Step.FIRST_MODULES:
-        first_modules(view, method)
+        _first_modules(view, method)
     elif step == Step.MAKE_MOVES:
         make_moves(view)
     elif step == Step.MOVE:
         move_units(view)
-    elif step == Step.MERGE:
-        merge(view)
-    elif step == Step.INSERT:
-        insert(view, False)
     elif step == Step.RECLUSTER:
         recluster(view)
     elif step == Step.PRUNE:
         prune(view)
     elif step <= Step.SWEEP:
-        sweep_above(untagged(view), step == Step.FIRST_SWEEP)
+        _sweep_above(untagged(view), step == Step.FIRST_SWEEP)
     elif step <= Step.REFINING:
-        refine(untagged(view), step == Step.FIRST_REFINING)
+        _refine(untagged(view), step == Step.FIRST_REFINING)
     elif step == Step.AFRESH_ABOVE:
-        afresh_above(untagged(view))
+        _afresh_above(untagged(view))
     elif step == Step.ROUND:
-        one_round(view, False)
+        _one_round(view, False)
     else:
         pieces = in_pieces(view)
-        one_round(pieces.inner, step == Step.ROUND_NEARBY)
+        _one_round(pieces.inner, step == Step.ROUND_NEARBY)
         leave(view, pieces)
     return view.rules.used, view.rules.change
 
 
 @routine
-def first_modules(view: View, method: Method) -> None:
+def _first_modules(view: View, method: ClusterMethod) -> None:
     """Cluster the units of each root, whose `use` is their rate. The clusters replace the roots."""
     rate = empty(view.board, view.rules.used, np.float64)
     for m in range(len(rate)):
@@ -152,7 +152,7 @@ def first_modules(view: View, method: Method) -> None:
 
 
 @routine
-def one_round(pieces: View, nearby: bool) -> None:
+def _one_round(pieces: View, nearby: bool) -> None:
     """Take every step once on units that are pieces of the lowest modules, and on the levels above.
 
     A round `nearby` leaves out the steps that would redo what no change has touched.
@@ -161,7 +161,7 @@ def one_round(pieces: View, nearby: bool) -> None:
     if not nearby:
         recluster(pieces)
     move_units(pieces)
-    merge(pieces)
+    _merge(pieces)
     # The first modules of states are large, so those always get a level under them.
     if nearby or rules.climbs or _exist(pieces.units.tags):
         insert(pieces, False)
@@ -171,16 +171,16 @@ def one_round(pieces: View, nearby: bool) -> None:
         come_down(untagged(pieces), above)
     if not nearby:
         if rules.climbs:
-            sweep_above(untagged(pieces), False)
+            _sweep_above(untagged(pieces), False)
         prune(pieces)
         if rules.deep:
-            afresh_above(untagged(pieces))
+            _afresh_above(untagged(pieces))
         if rules.afresh and not is_flat(pieces):
-            try_afresh(pieces)
+            _try_afresh(pieces)
 
 
 @routine
-def merge(view: View) -> None:
+def _merge(view: View) -> None:
     """Move the whole contents of finest modules."""
     modules = in_whole_modules(view)
     move_units(modules.inner)
@@ -188,7 +188,7 @@ def merge(view: View) -> None:
 
 
 @routine
-def sweep_above(view: View, whole_levels: bool) -> None:
+def _sweep_above(view: View, whole_levels: bool) -> None:
     """Go up through the levels above the units and add codebooks.
 
     Then come down again and move the units of each level.
@@ -198,12 +198,12 @@ def sweep_above(view: View, whole_levels: bool) -> None:
     """
     if not only_roots(view) and room_of(view) >= 2:
         above = level_above(view)
-        refine(above.inner, whole_levels)
+        _refine(above.inner, whole_levels)
         come_down(view, above)
 
 
 @routine
-def refine(view: View, whole_levels: bool) -> None:
+def _refine(view: View, whole_levels: bool) -> None:
     """Do the moves of a sweep at one level, whose units are the modules of the level below."""
     if len(view.home) < 3:
         return
@@ -211,37 +211,37 @@ def refine(view: View, whole_levels: bool) -> None:
     prune(view)
     if only_roots(view):
         return
-    if room_of(view) >= 2:  # This is `sweep_above`, but numba cannot let two functions recur.
+    if room_of(view) >= 2:  # This is `_sweep_above`, but numba cannot let two functions recur.
         above = level_above(view)
-        refine(above.inner, whole_levels)
+        _refine(above.inner, whole_levels)
         come_down(view, above)
-    move_pieces(view, view.rules.piece_sizes)
+    _move_pieces(view, view.rules.piece_sizes)
     move_units(view)
     prune(view)
 
 
 @routine
-def move_pieces(view: View, sizes: int) -> None:
+def _move_pieces(view: View, sizes: int) -> None:
     """The paper's submodule movements, with pieces of so many sizes. The largest move first."""
     if sizes < 1:
         return
     pieces = in_pieces(view)
-    move_pieces(pieces.inner, sizes - 1)
+    _move_pieces(pieces.inner, sizes - 1)
     move_units(pieces.inner)
     leave(view, pieces)
 
 
 @routine
-def afresh_above(view: View) -> None:
-    """Do what `try_afresh` does, over the lowest modules."""
+def _afresh_above(view: View) -> None:
+    """Do what `_try_afresh` does, over the lowest modules."""
     if not is_flat(view):
         above = level_above(view)
-        try_afresh(above.inner)
+        _try_afresh(above.inner)
         come_down(view, above)
 
 
 @routine
-def try_afresh(view: View) -> None:
+def _try_afresh(view: View) -> None:
     """Search for a wholly new tree over the same units, and keep it if it is shorter.
 
     Over pieces, the new tree has two levels. That matters with jumps, where a level above the small
@@ -260,8 +260,8 @@ def try_afresh(view: View) -> None:
         root.submodules += view.units.rows[u].submodules
     update_cost(root)
     if view.height:
-        refine(untagged(view), True)
-        refine(untagged(view), False)
+        _refine(untagged(view), True)
+        _refine(untagged(view), False)
     else:
         insert(view, False)
     if (only_roots(view) and not view.height) or _cost(view.units.tags, view) >= to_beat:

@@ -1,19 +1,19 @@
-"""The order of the search's steps, and how long each effort goes on with them."""
+"""What a trial will do, chosen once from the settings and from the network's size and shape."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from hmap_core.flow.network import FlowNetwork
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
-from hmap_core.search.copies import shortest
-from hmap_core.search.parts import Refine, find_cut, refine_parts
-from hmap_core.search.plan import Plan
 from hmap_core.search.rounds import Step, take
-from hmap_core.search.starts import first_state
-from hmap_core.search.state import SearchTree
+from hmap_core.search.search_tree import SearchSettings, SearchTree
+from hmap_core.search.starts import Start, first_state, has_sink, shortest
+from hmap_core.search.tree_parts import Refine, find_cut, refine_parts
 from hmap_core.search.unite import modules_as_units, unite, unite_the_rest
 from hmap_core.search.units import Units
 
@@ -21,8 +21,74 @@ from hmap_core.search.units import Units
 Keep = Callable[[SearchTree], None]
 
 
+class TrialPlan(NamedTuple):
+    """The choices of a trial that depend on the network.
+
+    The search begins with one copy of the network for each of the `starts`. If a two-level search
+    `starts_free`, it first runs as the default search does, and keeps that tree if it has two
+    levels. The two searches then do not differ by mere chance. A search that begins `on_pieces`
+    takes the clusters of its start's first round as the pieces of its own first round. The tree is
+    cut into so many `parts`, unless that is 0. If the trial `is_shared`, its long passes of moves
+    go by batches.
+    """
+
+    name: str
+    effort: tuning.Effort
+    starts: tuple[Start, ...]
+    starts_free: bool
+    parts: int
+    is_shared: bool
+    on_pieces: bool
+
+    def first_starts(self) -> tuple[Start, ...]:
+        """The starts on the nodes themselves. On pieces, the other rounds come later."""
+        return (self.starts[0]._replace(rounds=1),) if self.on_pieces else self.starts
+
+
+def plan_for(network: FlowNetwork, settings: SearchSettings, has_tree: bool) -> TrialPlan:
+    """The plan for a network that has links. The trial may have a tree to start from."""
+    links, effort = len(network.links.column), tuning.EFFORTS[settings.effort]
+    work = links + tuning.UNIT_WORK * len(network.visit)
+    copies = 1 if has_tree else min(max(effort.copied_work // work, 1), effort.most_copies)
+    later = 1 if network.physical is None else tuning.LATER_FOR_STATES
+    is_tiny, is_large = links < tuning.TINY_LINKS, work >= later * tuning.PARTED_WORK
+    rounds = tuning.AGGREGATIONS if settings.max_depth == 2 and not is_tiny else tuning.FIRST_ROUNDS
+    parts = min(1 << (work // (later * tuning.PART_WORK)).bit_length(), tuning.MOST_PARTS)
+    starts = _starts(network, copies, rounds)
+    if copies == 1 and links < tuning.LARGE_LINKS:
+        effort = effort._replace(tolerance=effort.tolerance / tuning.SMALL_TOLERANCE)
+    # Pieces need a start of two rounds. A relative start's second round must see the same flows.
+    is_usual = len(starts) == 1 and starts[0].rounds == tuning.FIRST_ROUNDS > 1
+    return TrialPlan(
+        name="large" if is_large else "copies" if copies > 1 else "plain",
+        effort=effort,
+        starts=starts,
+        starts_free=is_tiny and settings.max_depth == 2 and not has_tree,
+        parts=parts if is_large and settings.max_depth is None else 0,
+        is_shared=links >= later * tuning.SHARED_LINKS,
+        on_pieces=is_usual and links >= tuning.LARGE_LINKS and not (starts[0].relative or has_tree),
+    )
+
+
+def _starts(network: FlowNetwork, copies: int, rounds: int) -> tuple[Start, ...]:
+    """How the first modules of each copy are made."""
+    is_directed, are_states = bool(network.surplus.any()), network.physical is not None
+    usual = 0 if are_states else tuning.USUAL_COPIES
+    starts = [Start(rounds if at < usual else 1, is_directed) for at in range(copies)]
+    if not is_directed:
+        return tuple(starts)
+    is_plain = not are_states and network.jumps is None and network.metadata is None
+    if is_plain and has_sink(network):
+        starts[copies // 2 :] = [Start(rounds, relative=True)] * (copies - copies // 2)
+        if copies > 2:  # Modules that are too large are hard to split, so one copy starts finer.
+            starts[-1] = Start(1, relative=True)
+    if network.surplus[network.visit == 0].sum() > tuning.UNVISITED * network.links.value.sum():
+        starts.append(Start(pooled=True))
+    return tuple(starts)
+
+
 def search(
-    plan: Plan, state: SearchTree, nodes: Units, one_level: float, keep: Keep, threads: int
+    plan: TrialPlan, state: SearchTree, nodes: Units, one_level: float, keep: Keep, threads: int
 ) -> SearchTree:
     """Search from the first modules of some copies of the nodes, and end with one tree."""
     in_parts, is_settled = partial(_in_parts, plan, nodes, threads), False
@@ -58,7 +124,10 @@ def search(
 
 
 def _first_round(
-    plan: Plan, state: SearchTree, one_level: float, in_parts: Callable[[SearchTree, Refine], bool]
+    plan: TrialPlan,
+    state: SearchTree,
+    one_level: float,
+    in_parts: Callable[[SearchTree, Refine], bool],
 ) -> bool:
     """Take the modules as pieces, make the first modules of those, add levels and begin a round.
 
@@ -76,7 +145,9 @@ def _first_round(
     return effort.rounds == 1 or (gain <= tuning.ON_PIECES * effort.tolerance and not effort.deep)
 
 
-def _in_parts(plan: Plan, nodes: Units, threads: int, state: SearchTree, refine: Refine) -> bool:
+def _in_parts(
+    plan: TrialPlan, nodes: Units, threads: int, state: SearchTree, refine: Refine
+) -> bool:
     """Refine a tree in parts, and say whether it could be cut."""
     cut = find_cut(state, plan.parts, nodes.rows["exit"].sum()) if plan.parts else None
     if cut is not None:
@@ -85,7 +156,7 @@ def _in_parts(plan: Plan, nodes: Units, threads: int, state: SearchTree, refine:
 
 
 def _best_copy(
-    plan: Plan, state: SearchTree, nodes: Units, one_level: float
+    plan: TrialPlan, state: SearchTree, nodes: Units, one_level: float
 ) -> tuple[SearchTree, bool]:
     """Run one round on all copies.
 
@@ -100,7 +171,7 @@ def _best_copy(
     may_end = not (plan.effort.deep or state.has_jumps or state.room == 1)
     if is_true_start and ties >= tuning.AGREEING and take(before, Step.MOVE) == 0:
         return before, may_end
-    one_round(state)
+    take_round(state)
     after, ties = shortest(state, nodes)
     little = state.run.effort.tolerance * (one_level + after.cost())
     return after, may_end and (ties > 1 or before.cost() - after.cost() <= little)
@@ -150,14 +221,14 @@ def improve(state: SearchTree, bits: float, keep: Keep = lambda _: None) -> None
         before = state.cost()
         if effort.deep and number % 2 == 0:
             take(state, Step.RECLUSTER)
-        one_round(state)
+        take_round(state)
         keep(state)
         is_done = before - state.cost() <= effort.tolerance * bits or len(state.modules) <= 2
         if is_done and (number > 0 or not effort.deep):
             break
 
 
-def one_round(state: SearchTree) -> None:
+def take_round(state: SearchTree) -> None:
     """Take every step once: on pieces of the lowest modules, on the levels above, and on nodes."""
     take(state, Step.ROUND_ON_PIECES)
     _end_round(state)

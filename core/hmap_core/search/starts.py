@@ -1,6 +1,11 @@
-"""The first modules of a search."""
+"""The first modules of a search.
+
+Several searches of a small network run as one, on unconnected copies with a root each. A step on
+such a network takes far longer to set up than to run, so further copies cost little.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,13 +17,14 @@ from hmap_core.graph.sparse import Csr, row_sums
 from hmap_core.runtime.crew import Share, part_of
 from hmap_core.runtime.drivers import shared
 from hmap_core.search import tuning
-from hmap_core.search.cluster import Method
-from hmap_core.search.convert import node_units
-from hmap_core.search.copies import repeated
-from hmap_core.search.cost import joined, update_cost, update_costs
+from hmap_core.search.clustering import ClusterMethod
+from hmap_core.search.cost import joined_row, update_cost, update_costs
 from hmap_core.search.rounds import Step, take
-from hmap_core.search.state import Run, SearchTree
+from hmap_core.search.search_tree import SearchTree, TrialContext
+from hmap_core.search.tree_conversion import node_units
 from hmap_core.search.units import Units, module_rows
+
+_TIE = 1e-9
 
 
 class Start(NamedTuple):
@@ -42,7 +48,7 @@ class Start(NamedTuple):
     pooled: bool = False
 
 
-def first_state(run: Run, units: Units, starts: Sequence[Start]) -> SearchTree:
+def first_state(run: TrialContext, units: Units, starts: Sequence[Start]) -> SearchTree:
     """A copy of the units for each start, clustered into modules under a root of its own."""
     labels, tables, size, first = [], [], len(starts), 0
     roots = np.zeros(size, units.rows.dtype)  # No step reads a root's jumps.
@@ -52,7 +58,7 @@ def first_state(run: Run, units: Units, starts: Sequence[Start]) -> SearchTree:
         labels.append(np.add(label, np.uint32(size), out=label))
         tables.append(clusters)
         size, first = size + len(clusters), first + copies
-    home, modules = np.concatenate(labels), joined(roots, *tables)
+    home, modules = np.concatenate(labels), joined_row(roots, *tables)
     roots, below = modules[: len(starts)], modules[len(starts) :]
     roots["parent"], roots["size"] = -1, np.bincount(below["parent"], below["size"])
     roots["use"] = np.bincount(below["parent"], below["enter"])
@@ -61,7 +67,9 @@ def first_state(run: Run, units: Units, starts: Sequence[Start]) -> SearchTree:
     return SearchTree(run, repeated(units, len(starts)), home, modules)
 
 
-def _clusters(run: Run, units: Units, start: Start, copies: int) -> tuple[np.ndarray, np.ndarray]:
+def _clusters(
+    run: TrialContext, units: Units, start: Start, copies: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Cluster so many copies of the units, and give the clusters their true rows.
 
     Two single states of one node always gain by joining, which would hide what their links say. So
@@ -74,7 +82,7 @@ def _clusters(run: Run, units: Units, start: Start, copies: int) -> tuple[np.nda
         label, old = renumber(pooled, len(node) + copies)
         return label, module_rows(repeated(units, copies), label, len(old))
     are_states = units.tags is not None and not units.tags.are_labels
-    method = Method(start.rounds + are_states, links_first=are_states)
+    method = ClusterMethod(start.rounds + are_states, links_first=are_states)
     seen = balanced(units) if start.balanced else units
     if start.relative:
         links = relative_links(units.links, row_sums(units.links))
@@ -84,7 +92,7 @@ def _clusters(run: Run, units: Units, start: Start, copies: int) -> tuple[np.nda
 
 
 def clustered(
-    run: Run, units: Units, rate: float, method: Method, copies: int = 1
+    run: TrialContext, units: Units, rate: float, method: ClusterMethod, copies: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
     """Cluster so many copies of some units. Returns each unit's cluster, and the clusters' rows.
 
@@ -126,3 +134,44 @@ def relative_links(links: Csr, strength: np.ndarray, first: int = 0) -> Csr:
 def has_sink(network: FlowNetwork) -> bool:
     """Whether much of a directed network's flow drains into one node."""
     return bool(network.surplus.any() and network.visit.max() > tuning.SINK)
+
+
+def repeated(units: Units, copies: int) -> Units:
+    """So many copies of the units, which share no link and no tag.
+
+    The `parent` of each unit, which must be 0, becomes the number of its copy.
+    """
+    if copies == 1:
+        return units
+    links, rows, tags = units
+    tags = tags and tags._replace(
+        flows=_repeated(tags.flows, tags.kinds, copies), kinds=tags.kinds * copies
+    )
+    many = joined_row(*[rows] * copies)
+    many["parent"] = np.arange(copies, dtype=np.int32).repeat(len(rows))
+    return Units(_repeated(links, len(rows), copies), many, tags)
+
+
+def shortest(state: SearchTree, units: Units) -> tuple[SearchTree, int]:
+    """Give the shortest copy as a state of the original units, and how many are as short."""
+    size, parent = len(units.rows), state.modules["parent"]
+    root = np.where(parent < 0, np.arange(len(parent)), parent)
+    while root.max() * size >= len(state.home):
+        root = root.take(root)
+    costs = state.modules["cost"] + (0 if units.tags is None else state.tag_costs())
+    bits = np.bincount(root, costs)
+    best = int(bits.argmin())
+    kept = np.flatnonzero(root == best)
+    modules = state.modules.take(kept)
+    modules["parent"][1:] = kept.searchsorted(modules["parent"][1:])
+    home = kept.searchsorted(state.home[best * size : (best + 1) * size]).astype(np.uint32)
+    ties = int(np.count_nonzero(bits < bits[best] + _TIE))
+    return replace(state, units=units, home=home, modules=modules), ties
+
+
+def _repeated(matrix: Csr, columns: int, copies: int) -> Csr:
+    number = np.arange(copies, dtype=np.uint32)[:, None]
+    start = np.zeros(copies * (len(matrix.start) - 1) + 1, np.uint32)
+    start[1:] = (matrix.start[1:] + number * matrix.start[-1]).ravel()
+    column = (matrix.column + number * np.uint32(columns)).ravel()
+    return Csr(start, column, np.concatenate([matrix.value] * copies))

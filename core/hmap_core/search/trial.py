@@ -1,20 +1,28 @@
-"""One trial: a search from one random start."""
+"""One trial: a search from one random start, or the placing of new nodes in a given tree."""
 
 import math
 import random
 import threading
 from collections.abc import Callable
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from hmap_core.flow.codelength import Scored, one_level_codelength
+from hmap_core.flow.codelength import Scored, one_level_codelength, score
 from hmap_core.flow.network import FlowNetwork
-from hmap_core.graph.tree import Tree
+from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.runtime.crew import crew
 from hmap_core.runtime.tasks import stop_check
 from hmap_core.search import tuning
-from hmap_core.search.convert import (
+from hmap_core.search.components import Division
+from hmap_core.search.cost import LEAST_GAIN
+from hmap_core.search.rounds import Step, take
+from hmap_core.search.schedule import TrialPlan, mend, plan_for, search
+from hmap_core.search.search_tree import SearchSettings, SearchTree, TrialContext
+from hmap_core.search.starts import first_state
+from hmap_core.search.tags import shares_node
+from hmap_core.search.tree_conversion import (
     NO_GAIN,
     Unordered,
     concluded,
@@ -23,15 +31,14 @@ from hmap_core.search.convert import (
     tree_of,
     within_one_level,
 )
-from hmap_core.search.plan import Plan, plan_for
-from hmap_core.search.schedule import mend, search
-from hmap_core.search.starts import first_state
-from hmap_core.search.state import Run, SearchTree, Settings
-from hmap_core.search.tags import shares_node
-from hmap_core.search.trivial import Division
+from hmap_core.search.tuning import Haste
+from hmap_core.search.unite import modules_as_units
+
+# Every linked module is considered, and a move never brings a neighbour into the queue.
+_NO_WAKING = tuning.EFFORTS["normal"]._replace(haste=Haste(of_best=0.0, of_home=0.0, calm=inf))
 
 
-class Job(NamedTuple):
+class TrialInput(NamedTuple):
     """All that a trial needs besides its number.
 
     If the initial tree was found for nearly this network, `frozen` marks the nodes whose finest
@@ -39,7 +46,7 @@ class Job(NamedTuple):
     """
 
     network: FlowNetwork
-    settings: Settings
+    settings: SearchSettings
     seed: int
     initial: Tree | None = None
     frozen: np.ndarray | None = None
@@ -48,7 +55,7 @@ class Job(NamedTuple):
 class Trial:
     """A search that can be asked for its best tree at any time. Setting `stop` ends it."""
 
-    def __init__(self, job: Job, index: int, stop: threading.Event | None = None) -> None:
+    def __init__(self, job: TrialInput, index: int, stop: threading.Event | None = None) -> None:
         self._job, self._index, self._stop = job, index, stop
         self._division = division = Division(job.network)
         self._initial = job.initial and division.restricted(job.initial)
@@ -70,11 +77,15 @@ class Trial:
             return self._result(tree_of(state))
 
     def _search(
-        self, plan: Plan, settings: Settings, threads: int, report: Callable[[float], None] | None
+        self,
+        plan: TrialPlan,
+        settings: SearchSettings,
+        threads: int,
+        report: Callable[[float], None] | None,
     ) -> SearchTree:
         network, numbers = self._division.rest, random.Random(self._job.seed << 64 | self._index)
         price, check = tuning.PRICE / len(network.visit), stop_check(self._stop)
-        run = Run(settings, plan.effort, numbers, check, price, is_shared=plan.is_shared)
+        run = TrialContext(settings, plan.effort, numbers, check, price, is_shared=plan.is_shared)
         one_level = _untracked_bits(network)
 
         def keep(state: SearchTree) -> None:
@@ -114,6 +125,30 @@ def _untracked_bits(network: FlowNetwork) -> float:
     return one_level_codelength(network._replace(visit=visit, physical=None, metadata=None))
 
 
-def run_trial(job: Job, index: int, stop: threading.Event | None = None) -> Scored:
+def run_trial(job: TrialInput, index: int, stop: threading.Event | None = None) -> Scored:
     """Run the trial with this number, which depends on no other trial. Setting `stop` ends it."""
     return Trial(job, index, stop).run()
+
+
+def placed(job: TrialInput, is_new: np.ndarray) -> Scored:
+    """Move the new nodes of the initial tree for as long as that gains.
+
+    Modules that hold only new nodes may move too.
+    """
+    assert job.initial is not None
+    network, (home, parent) = job.network, job.initial
+    if is_new.any():
+        run = TrialContext(job.settings, _NO_WAKING, random.Random(job.seed), lambda: None, 0.0)
+        state = state_of_tree(run, network, job.initial, may_leave=is_new)
+        state.active = is_new
+        for _ in range(tuning.PASSES):
+            if take(state, Step.MOVE) < -LEAST_GAIN:
+                continue
+            has_old = np.bincount(state.home, ~is_new) > 0
+            with modules_as_units(state) as modules:
+                modules.active = ~has_old.take(modules.home)
+                change = take(modules, Step.MOVE)
+            if change >= -LEAST_GAIN:
+                break
+        home, parent = state.home.astype(np.int32), state.modules["parent"].copy()
+    return score(network, ordered_tree(home, parent, network.visit))

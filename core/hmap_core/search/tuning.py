@@ -1,7 +1,7 @@
-"""Every number that steers the search. `plan.py` turns those on size into one plan for a trial.
+"""Every number that steers the search. `schedule.py` turns those on size into a trial's plan.
 
 Links are counted from both their ends, so a network has twice as many links as edges.
-`tests/benchmarks/special_cases.py` measures what each special case is worth.
+`benchmarks/special_cases.py` measures what each special case is worth.
 """
 
 from typing import NamedTuple

@@ -8,11 +8,11 @@ import numpy as np
 
 from hmap_core.graph.contraction import joined_links, joined_rows, renumber
 from hmap_core.runtime.elementary import plogp_each
-from hmap_core.search.cluster import Method
-from hmap_core.search.cost import LEAST_GAIN, copied, joined, update_costs
+from hmap_core.search.clustering import ClusterMethod
+from hmap_core.search.cost import LEAST_GAIN, copied, joined_row, update_costs
 from hmap_core.search.rounds import Step, take
+from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.starts import clustered
-from hmap_core.search.state import SearchTree
 from hmap_core.search.tags import tag_costs
 from hmap_core.search.units import Units, module_rows
 
@@ -40,7 +40,7 @@ def unite(state: SearchTree) -> None:
         entries = copied(modules)
         entries["use"] = modules["enter"]
         update_costs(entries)
-        label, groups = clustered(state.run, Units(links, entries), rate, Method())
+        label, groups = clustered(state.run, Units(links, entries), rate, ClusterMethod())
         inside = np.maximum(groups["use"] - groups["enter"], 0)
         groups["use"] = np.bincount(label, modules["use"])
         update_costs(groups)
@@ -75,7 +75,7 @@ def _replace_modules(
 ) -> None:
     """Replace the modules of each chosen group by one module. The units are whole top modules."""
     moved = chosen[label]
-    table = joined(view.modules, groups)
+    table = joined_row(view.modules, groups)
     table["use"][0] -= inside[chosen].sum()
     table["submodules"][0] += chosen.sum() - moved.sum()
     update_costs(table[:1])

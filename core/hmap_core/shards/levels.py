@@ -12,20 +12,18 @@ from hmap_core.graph.assembly import from_entries, symmetrised
 from hmap_core.graph.contraction import renumber
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import Tree, flat_tree, ordered_tree
-from hmap_core.groups.forest import merge_tree
-from hmap_core.groups.order import Line
+from hmap_core.groups.merges import NodeLine, merge_tree
 from hmap_core.search import tuning
-from hmap_core.search.convert import Unordered, module_table, tree_of
 from hmap_core.search.rounds import Step, take
-from hmap_core.search.state import SearchTree
+from hmap_core.search.search_tree import SearchTree
+from hmap_core.search.tree_conversion import Unordered, module_table, tree_of
 from hmap_core.search.units import Units
-from hmap_core.shards.cluster import Columns, end_to_end
-from hmap_core.shards.moves import clustered, moved, state_on
+from hmap_core.shards.moves import first_clusters, moved_on_shards, state_on
 from hmap_core.shards.network import ShardedNetwork, Span, units_of_height
-from hmap_core.shards.task import Brief, seeds
+from hmap_core.shards.runner import Columns, ShardSettings, end_to_end, seeds
 
 
-class Layout(NamedTuple):
+class LinedUpTree(NamedTuple):
     """A tree in any order, and each node's `place` in a line that keeps linked modules near."""
 
     home: np.ndarray
@@ -34,14 +32,14 @@ class Layout(NamedTuple):
 
 
 def with_levels(
-    network: ShardedNetwork, tree: Unordered, brief: Brief, numbers: random.Random
-) -> Layout:
+    network: ShardedNetwork, tree: Unordered, brief: ShardSettings, numbers: random.Random
+) -> LinedUpTree:
     """Keep the tree's lowest modules as they are, and find better levels above them."""
     label, is_module, tree_above = _peeled(ordered_tree(*tree, network.flows.visit))
     above = network.contracted(label, network.height + 1)
     home, parent, place = _searched(above, tree_above, brief, numbers)
     own = np.where(is_module, is_module.cumsum() + (len(parent) - 1), home)
-    return Layout(own.take(label), np.append(parent, home[is_module]), place.take(label))
+    return LinedUpTree(own.take(label), np.append(parent, home[is_module]), place.take(label))
 
 
 def _peeled(tree: Tree) -> tuple[np.ndarray, np.ndarray, Tree]:
@@ -58,7 +56,9 @@ def _peeled(tree: Tree) -> tuple[np.ndarray, np.ndarray, Tree]:
     return label, old < size, ordered_tree(home, tree.parent, np.ones(len(home)))
 
 
-def _searched(network: ShardedNetwork, tree: Tree, brief: Brief, numbers: random.Random) -> Layout:
+def _searched(
+    network: ShardedNetwork, tree: Tree, brief: ShardSettings, numbers: random.Random
+) -> LinedUpTree:
     """Search the levels above a network's nodes.
 
     If a sample would leave each node too few links, begin one level higher.
@@ -67,7 +67,7 @@ def _searched(network: ShardedNetwork, tree: Tree, brief: Brief, numbers: random
     room = max(brief.room, tuning.LEAST_SAMPLED * linked)
     if network.links > brief.room < room:
         if len(tree.parent) == 1:
-            tree = flat_tree(clustered(network, brief, numbers).astype(np.int32))
+            tree = flat_tree(first_clusters(network, brief, numbers).astype(np.int32))
         if len(_peeled(tree)[1]) < len(tree.home) - tuning.SHARD_STALL * linked:
             return with_levels(network, tree, brief, numbers)
     strength = 2 * network.flows.visit - network.flows.surplus
@@ -77,7 +77,7 @@ def _searched(network: ShardedNetwork, tree: Tree, brief: Brief, numbers: random
     (layout,) = cluster.fetched(cluster.each(search, [samples], seeds(numbers, 1)))
     found = layout[:2]
     for _ in range(tuning.SAMPLE_MOVES if room < network.links else 0):
-        found = moved(network, state_on(network, found, brief)[0], brief, numbers)
+        found = moved_on_shards(network, state_on(network, found, brief)[0], brief, numbers)
     return layout._replace(home=found[0], parent=found[1])
 
 
@@ -99,8 +99,13 @@ def _sample(strength: np.ndarray, share: float, units: Units, span: Span, seed: 
 
 
 def _searched_sample(
-    brief: Brief, surplus: np.ndarray, tree: Tree, height: int, samples: list[Columns], seed: int
-) -> Layout:
+    brief: ShardSettings,
+    surplus: np.ndarray,
+    tree: Tree,
+    height: int,
+    samples: list[Columns],
+    seed: int,
+) -> LinedUpTree:
     links = symmetrised(from_entries(len(surplus), *end_to_end(samples)))
     boundary = row_sums(links)
     surplus = np.clip(surplus, -boundary, boundary)
@@ -118,5 +123,5 @@ def _searched_sample(
         take(state, Step.FIRST_REFINING)
     take(state, Step.REFINING)
     together = flat_tree(np.zeros(len(surplus), np.int32))
-    place = Line.of(merge_tree(links, together, True)).place
-    return Layout(*tree_of(state), place.astype(np.float32))
+    place = NodeLine.of(merge_tree(links, together, True)).place
+    return LinedUpTree(*tree_of(state), place.astype(np.float32))

@@ -14,21 +14,19 @@ from hmap_core.graph.tree import ordered_tree
 from hmap_core.runtime.crew import Share, part_of
 from hmap_core.runtime.drivers import driver, shared
 from hmap_core.search import tuning
-from hmap_core.search.convert import Unordered, module_table
-from hmap_core.search.cost import LEAST_GAIN, MODULE, copied, joined, update_costs
-from hmap_core.search.local_moves import Clusters, Rules
-from hmap_core.search.queue import line_up
+from hmap_core.search.clustering import ClusterRules, Clusters, recounted, wishes
+from hmap_core.search.cost import LEAST_GAIN, MODULE, copied, joined_row, update_costs
 from hmap_core.search.rounds import Step, take
-from hmap_core.search.simultaneous import recounted, wishes
+from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.starts import balanced
-from hmap_core.search.state import SearchTree
+from hmap_core.search.tree_conversion import Unordered, module_table
 from hmap_core.search.units import Units
-from hmap_core.shards.cluster import Columns, end_to_end
+from hmap_core.search.visits import line_up
 from hmap_core.shards.network import ShardedNetwork, Span, even_stretches
-from hmap_core.shards.task import Brief, seeds
+from hmap_core.shards.runner import Columns, ShardSettings, end_to_end, seeds
 
 
-class _Clusters(NamedTuple):
+class _ClusterFigures(NamedTuple):
     """Each node's cluster, and each cluster's flows. Single precision halves what is sent."""
 
     label: np.ndarray
@@ -36,14 +34,16 @@ class _Clusters(NamedTuple):
     use: np.ndarray
 
 
-class _Batch(NamedTuple):
+class _ShardBatch(NamedTuple):
     """Some of a shard's nodes, in the order of their visits, as if flow ran equally both ways."""
 
     nodes: np.ndarray
     units: Units
 
 
-def clustered(network: ShardedNetwork, brief: Brief, numbers: random.Random) -> np.ndarray:
+def first_clusters(
+    network: ShardedNetwork, brief: ShardSettings, numbers: random.Random
+) -> np.ndarray:
     """Each node's cluster after one round of moves, which ignore direction.
 
     Each batch is held by itself, so that a step brings back from the disk only what it reads.
@@ -56,7 +56,7 @@ def clustered(network: ShardedNetwork, brief: Brief, numbers: random.Random) -> 
     del divided, nodes, own_leave
     for batch in batches * tuning.SHARD_PASSES:
         use = np.bincount(label, flows.visit - flows.surplus / 2).astype(np.float32)
-        clusters = _Clusters(label, leave.clip(0).astype(np.float32), use)
+        clusters = _ClusterFigures(label, leave.clip(0).astype(np.float32), use)
         step = partial(_wished, brief, clusters, float(leave.sum()))
         movers, goals = end_to_end(cluster.fetched(cluster.each(step, batch)))
         if not len(movers):
@@ -76,21 +76,25 @@ def clustered(network: ShardedNetwork, brief: Brief, numbers: random.Random) -> 
 _line_up = driver(line_up)
 
 
-def _batches(units: Units, span: Span, seed: int) -> list[_Batch]:
+def _batches(units: Units, span: Span, seed: int) -> list[_ShardBatch]:
     order, rows = np.empty(len(units.rows), np.uint32), balanced(units).rows
     _line_up(0, units.links.start, np.zeros(0, bool), seed, order)
     stretches = even_stretches(np.diff(units.links.start).take(order), tuning.SHARD_BATCHES)
     return [
-        _Batch(own + np.uint32(span.first), Units(subnetwork(units.links, own), rows.take(own)))
+        _ShardBatch(
+            own + np.uint32(span.first), Units(subnetwork(units.links, own), rows.take(own))
+        )
         for own in (order[first:last] for first, last in stretches)
     ]
 
 
-def _leaving(batches: list[_Batch]) -> Columns:
+def _leaving(batches: list[_ShardBatch]) -> Columns:
     return end_to_end((it.nodes, it.units.rows["exit"]) for it in batches)
 
 
-def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch) -> Columns:
+def _wished(
+    brief: ShardSettings, clusters: _ClusterFigures, rate: float, batch: _ShardBatch
+) -> Columns:
     """Give the nodes of a batch that would move, and the clusters that they would move to.
 
     Only the clusters that the batch touches get rows, since rows for all clusters might not fit in
@@ -110,13 +114,14 @@ def _wished(brief: Brief, clusters: _Clusters, rate: float, batch: _Batch) -> Co
     update_costs(rows)
     columns = np.arange(count, len(seen), dtype=np.uint32)
     view = Units(links._replace(column=columns), copied(movers))
-    rules, wish = Rules(False, LEAST_GAIN, brief.run(0).effort.haste.of_best), label[:count].copy()
+    rules = ClusterRules(False, LEAST_GAIN, brief.run(0).effort.haste.of_best)
+    wish = label[:count].copy()
     wishes(0, view, Clusters(label, rows, np.array([rate])), rules, wish)
     moves = wish != label[:count]
     return nodes[moves], old.take(wish[moves]).astype(np.uint32)
 
 
-def _changes(old: np.ndarray, new: np.ndarray, batch: _Batch) -> Columns:
+def _changes(old: np.ndarray, new: np.ndarray, batch: _ShardBatch) -> Columns:
     """Give the exit flow that each moved node takes from one cluster and adds to another.
 
     That is the node's own exit flow, less its links inside the cluster.
@@ -142,7 +147,9 @@ def _recount(
         inside[0, at], inside[1, at] = recounted(links, rows[at], nodes[rows[at]], old, new, awake)
 
 
-def state_on(network: ShardedNetwork, tree: Unordered, brief: Brief) -> tuple[SearchTree, Scored]:
+def state_on(
+    network: ShardedNetwork, tree: Unordered, brief: ShardSettings
+) -> tuple[SearchTree, Scored]:
     """A tree's state, whose units stay on the shards, and its exact score before it was tidied."""
     scored = network.score(ordered_tree(*tree, network.flows.visit))
     modules = module_table(network.flows, scored, of_subtrees=network.height > 0)
@@ -151,8 +158,8 @@ def state_on(network: ShardedNetwork, tree: Unordered, brief: Brief) -> tuple[Se
     return state, scored
 
 
-def moved(
-    network: ShardedNetwork, state: SearchTree, brief: Brief, numbers: random.Random
+def moved_on_shards(
+    network: ShardedNetwork, state: SearchTree, brief: ShardSettings, numbers: random.Random
 ) -> Unordered:
     """Let every shard move its own nodes, unaware of the others' moves, and give the tree."""
     step = partial(_moved, brief, state.home, state.modules, network.height)
@@ -165,7 +172,7 @@ def moved(
 
 
 def _moved(
-    brief: Brief,
+    brief: ShardSettings,
     home: np.ndarray,
     modules: np.ndarray,
     height: int,
@@ -185,7 +192,7 @@ def _moved(
     unit[span.rows] = np.arange(count)
     start, column, value = units.links
     links = Csr(np.pad(start, (0, size), "edge"), unit.take(column), value)
-    seen = Units(links, joined(units.rows, np.zeros(size, MODULE)))
+    seen = Units(links, joined_row(units.rows, np.zeros(size, MODULE)))
     homes = np.append(home[span.rows], np.arange(size, dtype=np.uint32))
     active = np.arange(count + size) < count
     state = SearchTree(brief.run(seed), seen, homes, modules, height, active)

@@ -14,11 +14,11 @@ from hmap_core.graph.components import connected_pieces
 from hmap_core.graph.sparse import Csr, empty_csr, row_sums
 from hmap_core.graph.tree import Tree
 from hmap_core.search import tuning
-from hmap_core.search.convert import node_units
 from hmap_core.search.cost import update_costs
 from hmap_core.search.starts import relative_links
+from hmap_core.search.tree_conversion import node_units
 from hmap_core.search.units import Units
-from hmap_core.shards.cluster import Cluster, Columns, Held, deal, end_to_end, folded, shuffled
+from hmap_core.shards.runner import Columns, Held, ShardRunner, deal, end_to_end, folded, shuffled
 
 
 class Span(NamedTuple):
@@ -71,7 +71,7 @@ def even_spans(links: np.ndarray, count: int) -> list[Span]:
 class Shards(NamedTuple):
     """A value on the workers for each span of rows."""
 
-    cluster: Cluster
+    cluster: ShardRunner
     held: list[Held]
     spans: list[Span]
 
@@ -103,7 +103,7 @@ def dealt_by_row(entries: Columns, spans: list[Span]) -> list[Columns]:
     return deal(entries, shard.take(entries[0]), len(spans))
 
 
-def matrix_of(cluster: Cluster, dealt: list[Held], spans: list[Span]) -> Shards:
+def matrix_of(cluster: ShardRunner, dealt: list[Held], spans: list[Span]) -> Shards:
     """The `Csr` of each shard, out of entries that were `dealt_by_row`."""
     rows = sum(span.links for span in spans)
     return Shards(cluster, shuffled(cluster, dealt, rows, assembled, spans), spans)
@@ -119,11 +119,11 @@ def sum_of(terms: Shards) -> Shards:
 def assembled(entries: Columns, span: Span) -> Csr:
     """A shard's rows, sorted, with repeats added up. Entries without values count 1."""
     row, column, *value = entries
-    matrix = compact(from_entries(span.size, row, column, value[0] if value else None))
+    matrix = without_spare_room(from_entries(span.size, row, column, value[0] if value else None))
     return matrix._replace(start=matrix.start[span.first : span.last + 1].copy())
 
 
-def compact(matrix: Csr) -> Csr:
+def without_spare_room(matrix: Csr) -> Csr:
     """Copy the matrix without the room that its repeats took, which Dask would not count."""
     return Csr(*(it if it.base is None else it.copy() for it in matrix))
 
@@ -132,7 +132,7 @@ def summed(links: Csr, span: Span, label: np.ndarray, size: int) -> Csr:
     """Sum a shard's flow between each two different labels. There are `size` labels."""
     row, column = label[span.rows].repeat(np.diff(links.start)), label.take(links.column)
     apart = row != column
-    return compact(from_entries(size, row[apart], column[apart], links.value[apart]))
+    return without_spare_room(from_entries(size, row[apart], column[apart], links.value[apart]))
 
 
 class ShardedNetwork(NamedTuple):

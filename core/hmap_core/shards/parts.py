@@ -9,13 +9,12 @@ from hmap_core.graph.assembly import from_entries
 from hmap_core.graph.tree import by_depth
 from hmap_core.search import tuning
 from hmap_core.search.components import split_apart
-from hmap_core.search.parts import Parting, Refined, dealt_out, join_parts, refined_part
 from hmap_core.search.schedule import improve
-from hmap_core.search.state import SearchTree
+from hmap_core.search.search_tree import SearchTree
+from hmap_core.search.tree_parts import Parting, Refined, dealt_out, join_parts, refined_part
 from hmap_core.search.units import Units
-from hmap_core.shards.cluster import Columns, deal, shuffled
 from hmap_core.shards.network import ShardedNetwork, Span
-from hmap_core.shards.task import Brief, seeds
+from hmap_core.shards.runner import Columns, ShardSettings, deal, seeds, shuffled
 
 
 def refine_in_parts(
@@ -23,7 +22,7 @@ def refine_in_parts(
     state: SearchTree,
     place: np.ndarray,
     bits: float,
-    brief: Brief,
+    brief: ShardSettings,
     numbers: random.Random,
 ) -> None:
     """Refine a state whose codelength is about `bits`.
@@ -72,7 +71,7 @@ def _dealt(
 
 
 def _refined(
-    brief: Brief,
+    brief: ShardSettings,
     home: np.ndarray,
     modules: np.ndarray,
     cut: Parting,

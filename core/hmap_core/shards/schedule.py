@@ -11,33 +11,37 @@ from hmap_core.flow.codelength import Scored, one_level_codelength, score, score
 from hmap_core.graph.contraction import renumber
 from hmap_core.graph.tree import flat_tree
 from hmap_core.search import tuning
-from hmap_core.search.convert import Scorer, Unordered, concluded, tree_of, within_one_level
-from hmap_core.search.restarts import Contest, Outcome
+from hmap_core.search.contest import Contest, Outcome
 from hmap_core.search.rounds import Step, take
+from hmap_core.search.search_tree import SearchSettings, SearchTree
 from hmap_core.search.starts import has_sink
-from hmap_core.search.state import SearchTree, Settings
-from hmap_core.shards.levels import Layout, with_levels
-from hmap_core.shards.moves import clustered, moved, state_on
+from hmap_core.search.tree_conversion import Scorer, Unordered, concluded, tree_of, within_one_level
+from hmap_core.shards.levels import LinedUpTree, with_levels
+from hmap_core.shards.moves import first_clusters, moved_on_shards, state_on
 from hmap_core.shards.network import ShardedNetwork
 from hmap_core.shards.parts import refine_in_parts
-from hmap_core.shards.task import Brief
+from hmap_core.shards.runner import ShardSettings
 
 
 def run_sharded_trials(
-    network: ShardedNetwork, settings: Settings, seed: int, trials: int, report: Callable[..., None]
+    network: ShardedNetwork,
+    settings: SearchSettings,
+    seed: int,
+    trials: int,
+    report: Callable[..., None],
 ) -> Outcome:
     """Run the trials one after another, each on the whole cluster. Ctrl-C gives the best tree."""
-    contest = Contest(partial(_Trial, network, settings, seed, report), trials, report)
+    contest = Contest(partial(_ShardedTrial, network, settings, seed, report), trials, report)
     return contest.decided(partial(contest.run_here, 1, 1))
 
 
-class _Trial:
+class _ShardedTrial:
     """A search whose best tree can be had at any time, even when the cluster has gone."""
 
     def __init__(
         self,
         network: ShardedNetwork,
-        settings: Settings,
+        settings: SearchSettings,
         seed: int,
         phase: Callable[[str], None],
         index: int,
@@ -46,7 +50,7 @@ class _Trial:
         size = len(network.degree)
         self._network, self._phase = network, phase
         self._numbers = random.Random(seed << 64 | index)
-        self._brief = Brief(settings, size, network.links // len(network.shards.spans))
+        self._brief = ShardSettings(settings, size, network.links // len(network.shards.spans))
         self._one_level = one_level_codelength(network.flows)
         # All nodes count as one component until the true components are known.
         self._component = np.ones(size, np.int32)
@@ -89,26 +93,30 @@ class _Trial:
     def _first_modules(self) -> Unordered:
         """Cluster the nodes, and then cluster those clusters."""
         seen = self._network.relative() if has_sink(self._network.flows) else self._network
-        label = clustered(seen, self._brief, self._numbers)
+        label = first_clusters(seen, self._brief, self._numbers)
         coarse = seen.contracted(label, 0)
         self._component = coarse.components().take(label)
-        return flat_tree(clustered(coarse, self._brief, self._numbers).take(label).view(np.int32))
+        return flat_tree(
+            first_clusters(coarse, self._brief, self._numbers).take(label).view(np.int32)
+        )
 
-    def _merged_with_levels(self, state: SearchTree) -> Layout:
+    def _merged_with_levels(self, state: SearchTree) -> LinedUpTree:
         """Merge finest modules, which no part can do across its cuts, and then find the levels."""
         brief, numbers = self._brief, self._numbers
         label, old = renumber(state.home, len(state.modules))
         coarse = self._network.contracted(label, 0)
-        merged = moved(coarse, state_on(coarse, (old, tree_of(state)[1]), brief)[0], brief, numbers)
+        merged = moved_on_shards(
+            coarse, state_on(coarse, (old, tree_of(state)[1]), brief)[0], brief, numbers
+        )
         home, parent, place = with_levels(coarse, merged, brief, numbers)
-        return Layout(home.take(label), parent, place.take(label))
+        return LinedUpTree(home.take(label), parent, place.take(label))
 
     def _with_nodes_moved(self, state: SearchTree) -> SearchTree:
         """Let the nodes cross the cuts, unless that lengthens the code.
 
         It can, since hubs in different shards move without seeing each other.
         """
-        after = self._settled(moved(self._network, state, self._brief, self._numbers))
+        after = self._settled(moved_on_shards(self._network, state, self._brief, self._numbers))
         return after if after.cost() <= state.cost() else self._settled(tree_of(state))
 
     def _settled(self, tree: Unordered) -> SearchTree:

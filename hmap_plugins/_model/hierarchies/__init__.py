@@ -1,1 +1,1 @@
-"""`Hierarchy`, the forms that a partition comes in, and what can be read off it."""
+"""`Hierarchy`, and what can be read off it."""

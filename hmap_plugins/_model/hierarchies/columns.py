@@ -80,7 +80,7 @@ _COLUMNS = (
     _Column("name", "", _given_name, "names"),
     _Column("support", 0.0, _support, "stability"),
     _Column("confidence", 0.0, _confidence, "stability"),
-    # Only physical nodes have a share, which `physical_columns` fills in.
+    # Only physical nodes have a share, which `physical_nodes.py` fills in.
     _Column("share", 0.0, lambda *_: None),
 )
 

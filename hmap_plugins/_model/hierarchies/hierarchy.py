@@ -19,18 +19,11 @@ from hmap_plugins._model.hierarchies.columns import (
     labels_at,
     modules_at,
 )
-from hmap_plugins._model.hierarchies.cuts import (
-    check_room,
-    cutter_of,
-    wanted_in,
-    warn_of_missed_sizes,
-    with_groups,
-)
-from hmap_plugins._model.hierarchies.lasting import labels_like, with_kept_ids
+from hmap_plugins._model.hierarchies.lasting_ids import labels_like, with_kept_ids
 from hmap_plugins._model.hierarchies.links import links_in, module_network
 from hmap_plugins._model.hierarchies.module_paths import tree_of_paths
 from hmap_plugins._model.hierarchies.modules import Module, module_columns, modules_of, with_names
-from hmap_plugins._model.hierarchies.overlap import memberships
+from hmap_plugins._model.hierarchies.physical_nodes import memberships
 from hmap_plugins._model.hierarchies.record import (
     HierarchyRecord,
     Stability,
@@ -39,22 +32,29 @@ from hmap_plugins._model.hierarchies.record import (
     node_confidence,
     recipe_of,
 )
+from hmap_plugins._model.hierarchies.regrouping import (
+    check_group_sizes,
+    cutter_of,
+    warn_of_missed_sizes,
+    with_groups,
+)
 from hmap_plugins._model.hierarchies.summary import Summary, summarise
-from hmap_plugins._model.libraries import as_list, require
 from hmap_plugins._model.networks.alignment import NodeSet
 from hmap_plugins._model.networks.checks import checked_weights
 from hmap_plugins._model.networks.ids import checked_nodes
 from hmap_plugins._model.networks.keyed import in_order
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import counted_nodes
-from hmap_plugins._model.options.kinds import choice
-from hmap_plugins._model.options.option import documented
-from hmap_plugins._model.options.table import GROUPS
+from hmap_plugins._options.combinations import checked_groups
+from hmap_plugins._options.option import documented
+from hmap_plugins._options.table import GROUPS
+from hmap_plugins._options.value_kinds import choice
+from hmap_plugins._system.libraries import as_list, require
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from hmap_core.groups.cuts import Cutter
+    from hmap_core.groups.cutter import Cutter
     from hmap_core.groups.suggestions import Scale
 
 
@@ -376,13 +376,13 @@ class Hierarchy:
         >>> [module.size for module in pairs.modules()], pairs.recipe["n_clusters"]
         ([12, 6, 6, 12, 6, 6], 2)
         """
-        wanted, before, nodes = wanted_in(locals()), groups_of(self._record), len(self.nodes)
+        wanted, before, nodes = checked_groups(locals()), groups_of(self._record), len(self.nodes)
         both = before._replace(**wanted.given())
         if not wanted.replaces_top and both.has_room_for(nodes):
             wanted = both
         if wanted == before:
             return self
-        check_room(wanted, nodes)
+        check_group_sizes(wanted, nodes)
         cutter = self._cutter_for("a cut")
         record = with_groups(self._record, wanted, cutter, cutter.regrouped(wanted))
         new = Hierarchy(with_kept_ids(self._record, record))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmap_core.flow.kinds import FLOW_KINDS
+from hmap_core.flow.model_table import FLOW_KINDS
 from hmap_core.graph.numbering import distinct_pairs
 from hmap_plugins._model.hierarchies.columns import labelled, labels_at, modules_at
 from hmap_plugins._model.hierarchies.record import (
@@ -18,7 +18,7 @@ from hmap_plugins._model.hierarchies.record import (
 )
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import shared_nodes
-from hmap_plugins._model.notices import warn
+from hmap_plugins._options.messages import warn
 
 if TYPE_CHECKING:
     from hmap_core.flow.network import FlowNetwork

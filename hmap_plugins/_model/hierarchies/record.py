@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from hmap_core.graph.tree import Tree
-from hmap_core.groups.wanted import Wanted
+from hmap_core.groups.group_options import GroupOptions
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import Origin, States
-from hmap_plugins._model.options.advice import Advice, InputError, spelled
-from hmap_plugins._model.options.table import RUN
+from hmap_plugins._options.messages import Advice, InputError, spelled
+from hmap_plugins._options.table import RUN
 
 # These options of reading decide which nodes a network has.
 _MAKE_NODES = (
@@ -193,9 +193,9 @@ def recipe_of(record: HierarchyRecord) -> dict[str, Any]:
     return {name: value for name, value in {**recipe, **record.options}.items() if name in known}
 
 
-def groups_of(record: HierarchyRecord) -> Wanted:
+def groups_of(record: HierarchyRecord) -> GroupOptions:
     """The options for groups with which a hierarchy was made."""
-    return Wanted(*map((record.recipe or {}).get, Wanted._fields))
+    return GroupOptions(*map((record.recipe or {}).get, GroupOptions._fields))
 
 
 def ids_of(record: HierarchyRecord) -> np.ndarray:
@@ -210,7 +210,7 @@ def node_set(record: HierarchyRecord) -> NodeSet:
     return NodeSet(record.nodes, record.origin, record.side, record.states, is_saved, links)
 
 
-def rows_of(network: Network, record: HierarchyRecord) -> np.ndarray:
+def rows_in_hierarchy(network: Network, record: HierarchyRecord) -> np.ndarray:
     """Where each of a network's nodes stands in a hierarchy of just those nodes."""
     try:
         return aligned_exactly(network._node_set(), node_set(record), "hierarchy")

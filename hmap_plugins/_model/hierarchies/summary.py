@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hmap_core.flow.kinds import FLOW_KINDS
+from hmap_core.flow.model_table import FLOW_KINDS
 from hmap_plugins._model.hierarchies.columns import modules_at
-from hmap_plugins._model.hierarchies.overlap import overlapping
+from hmap_plugins._model.hierarchies.physical_nodes import overlapping
 from hmap_plugins._model.hierarchies.record import HierarchyRecord, groups_of, node_confidence
-from hmap_plugins._model.options.advice import spelled
-from hmap_plugins._model.options.spelling import as_typed
+from hmap_plugins._options.messages import spelled
+from hmap_plugins._options.option import as_typed
 
 _DIRECTIONS = {True: ", directed", False: ", undirected", None: ""}
 _NEARLY_ALL = 0.9

@@ -13,8 +13,7 @@ import numpy as np
 from hmap_core.graph.numbering import pair_keys
 from hmap_plugins._model.networks.ids import looked_up
 from hmap_plugins._model.networks.nodes import Origin, States, are_pairs, own_ids, own_numbers
-from hmap_plugins._model.notices import warn
-from hmap_plugins._model.options.advice import spelled
+from hmap_plugins._options.messages import spelled, warn
 
 _ROUNDING = 1e-6  # This share of a window's length counts as rounding.
 

@@ -1,16 +1,23 @@
-"""Checks on the arrays that make a network. Each error names the first entry at fault."""
+"""Checks on the arrays that make a network. Each error names the first entry at fault.
+
+A negative weight is no fault if the links are to be thinned, and neither is NaN on a diagonal that
+is to be skipped. So within `choosing`, the checks that every plugin calls let such weights pass.
+`_inputs/thinning.py` then drops or refuses them, before anything else sees the network.
+"""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.runtime.limits import MAX_EDGES, MAX_NODES
-from hmap_plugins._model.memory import in_gb, usable_memory
-from hmap_plugins._model.networks.link_choice import chosen
-from hmap_plugins._model.options.advice import Advice, InputError, spelled, with_advice
+from hmap_core.graph.numbering import MAX_EDGES, MAX_NODES
+from hmap_core.graph.thinning import Thinning
+from hmap_plugins._options.messages import Advice, InputError, spelled, with_advice
+from hmap_plugins._system.memory import in_gb, usable_memory
 
 _LEAST_BYTES_PER_NODE = 100
 _WEIGHT_NAME = re.compile(r"(edge|link|arc|tie)?(weights?|wts?|wgt)")
@@ -18,6 +25,35 @@ _FOR_SIGNED = (
     Advice("for correlations and other similarities", {"strongest": "auto"}),
     Advice("to drop the negative ones", {"min_weight": 0}),
 )
+
+
+class LinkChoice(NamedTuple):
+    """The caller's options that decide on the links."""
+
+    thinning: Thinning
+    self_loops: bool
+    directed: bool | None
+    is_weighted: bool
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "LinkChoice":
+        """Take it from checked options."""
+        thinning = Thinning(options["strongest"], options["min_weight"])
+        keeps_loops = options["self_loops"] and thinning.strongest is None
+        return cls(thinning, keeps_loops, options["directed"], options["weight"] is not None)
+
+    @property
+    def thins(self) -> bool:
+        """Whether links are chosen by their weights."""
+        return self.thinning != Thinning()
+
+    @property
+    def is_lenient(self) -> bool:
+        """Whether some weights may be negative or not finite."""
+        return self.thins or not self.self_loops
+
+
+_CHOICE: ContextVar[LinkChoice | None] = ContextVar("link_choice", default=None)
 
 
 def checked_weights(values: Any, count: int, item: str, name: Callable[[int], str]) -> np.ndarray:
@@ -128,3 +164,24 @@ def check_size(nodes: int = 0, edges: int = 0, *, file_bytes: int = 0) -> None:
         raise ValueError(f"the network has {nodes:,} nodes, too many for {in_gb(memory)}")
     if file_bytes > memory / 2:
         raise ValueError(f"the content is larger than half of {in_gb(memory)}")
+
+
+@contextmanager
+def choosing(options: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """Read an input within this block, by the options that it gives.
+
+    Those ask for the weights if the links are chosen by them, even if the run then ignores them.
+    """
+    choice = LinkChoice.of(options)
+    token = _CHOICE.set(None if options.get("part_of") else choice)  # Shards are never thinned.
+    try:
+        yield (
+            {**options, "weight": "weight"} if choice.thins and not choice.is_weighted else options
+        )
+    finally:
+        _CHOICE.reset(token)
+
+
+def chosen() -> LinkChoice | None:
+    """Give the choice for the input that is being read, if any is."""
+    return _CHOICE.get()

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hmap_plugins._model.libraries import as_list, is_instance
 from hmap_plugins._model.networks.alignment import NodeSet, aligned
 from hmap_plugins._model.networks.ids import first_missing, numbered_ids
-from hmap_plugins._model.notices import blaming, warn
+from hmap_plugins._options.messages import blaming, warn
+from hmap_plugins._system.libraries import as_list, is_instance
 
 
 def is_series(values: Any) -> bool:

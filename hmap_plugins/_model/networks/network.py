@@ -12,9 +12,8 @@ from hmap_plugins._model import upward
 from hmap_plugins._model.networks.alignment import NodeSet
 from hmap_plugins._model.networks.checks import check_size, checked_weights
 from hmap_plugins._model.networks.entries import matrix_entries
-from hmap_plugins._model.networks.ids import located_ends
+from hmap_plugins._model.networks.ids import located_ends, warn_of_doubtful_ids
 from hmap_plugins._model.networks.keyed import along, is_series, numbered_labels
-from hmap_plugins._model.networks.lookalikes import warn_of_doubtful_ids
 from hmap_plugins._model.networks.nodes import (
     Origin,
     Sides,
@@ -24,12 +23,12 @@ from hmap_plugins._model.networks.nodes import (
     split,
     tidied,
 )
-from hmap_plugins._model.networks.trips import states_of_paths
-from hmap_plugins._model.notices import warn
-from hmap_plugins._model.options.keywords import FromLayersOptions
-from hmap_plugins._model.options.kinds import SWITCH
-from hmap_plugins._model.options.option import checked_keywords, documented
-from hmap_plugins._model.options.table import COUPLING, GRAPH, INTER, LAYER_WEIGHTS, LINKS, ORDER
+from hmap_plugins._model.networks.path_states import states_of_paths
+from hmap_plugins._options.keywords import FromLayersOptions
+from hmap_plugins._options.messages import warn
+from hmap_plugins._options.option import checked_keywords, documented
+from hmap_plugins._options.table import COUPLING, GRAPH, INTER, LAYER_WEIGHTS, LINKS, ORDER
+from hmap_plugins._options.value_kinds import SWITCH
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

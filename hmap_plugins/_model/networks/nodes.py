@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from hmap_core.graph.numbering import by_appearance
-from hmap_plugins._model.libraries import is_instance
 from hmap_plugins._model.networks.checks import check_size
 from hmap_plugins._model.networks.ids import checked_nodes
+from hmap_plugins._system.libraries import is_instance
 
 _INFOMAP_IDS = 2**32
 
@@ -51,6 +51,9 @@ class Origin:
         table's other parts are read with them.
     layer_paths : tuple of pathlib.Path
         The files of layers that were each read by themselves. hmap-plugins sets this field.
+    ignored : tuple of str
+        The options that the format has no use for, among those that a reader's `options` list as
+        "inherited". They are left out of the new recipe.
     document : object, optional
         Whatever the reader keeps for its own writer, such as the file's other properties.
 
@@ -74,6 +77,7 @@ class Origin:
     document: Any = None
     settled: Mapping[str, str] = field(default_factory=dict)
     layer_paths: tuple[Path, ...] = ()
+    ignored: tuple[str, ...] = ()
 
     def node_names(self, nodes: Sequence[Hashable]) -> Sequence[str]:
         """Give each node's name for a text file or a picture. Names may repeat.

@@ -8,7 +8,7 @@ import pytest
 import hmap_plugins as hmap
 from hmap_formats._documents import graphml_reader as graphml
 from hmap_formats._documents import gt
-from hmap_plugins._hooks.write import find_writer
+from hmap_plugins._outputs import find_writer
 from hmap_plugins.plugin import node_columns
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (5, 3)]
@@ -103,7 +103,7 @@ def test_every_truncation_of_a_gt_file_is_refused():
     data = rich_gt(codes=(1, 6, 11, 13))
     for size in range(6, len(data)):
         with pytest.raises(ValueError, match=r"byte \d+: expected .*truncated"):
-            gt.parse(data[:size])
+            gt.parse_gt(data[:size])
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_everything_in_a_gt_file_survives_with_the_hierarchy_added(read, tmp_pat
     network = pickle.loads(pickle.dumps(read(rich_gt(">"))))
     written(network, tmp_path / between)
     hierarchy = written(hmap.read(tmp_path / between), tmp_path / "b.gt")
-    before, after = network._origin.document, gt.parse((tmp_path / "b.gt").read_bytes())
+    before, after = network._origin.document, gt.parse_gt((tmp_path / "b.gt").read_bytes())
     edges, properties = contents(before)
     added = {("node", f"hmap_{name}"): v for name, v in node_columns(hierarchy).items()}
     assert contents(after) == (edges, properties | added)
@@ -126,7 +126,7 @@ def test_everything_in_a_gt_file_survives_with_the_hierarchy_added(read, tmp_pat
 def test_levels_of_an_earlier_deeper_run_are_dropped(read, tmp_path):
     old = [(1, name, 2, [9] * 6) for name in ("hmap_level_0", "hmap_level_7", "hmap_level_note")]
     hierarchy = written(read(gt_bytes(6, EDGES, old)), tmp_path / "a.gt")
-    _, properties = contents(gt.parse((tmp_path / "a.gt").read_bytes()))
+    _, properties = contents(gt.parse_gt((tmp_path / "a.gt").read_bytes()))
     assert {name for _, name in properties if "level" in name} == {
         "hmap_level_0",
         "hmap_level_note",
@@ -163,7 +163,7 @@ def test_a_given_network_is_aligned_with_a_loaded_hierarchy(tmp_path):
     with pytest.raises(ValueError, match="pass network="):
         loaded.write(path)
     loaded.write(path, network=hmap.Network.from_edges(["a"], ["d"], nodes="fadbec"))
-    _, properties = contents(gt.parse(path.read_bytes()))
+    _, properties = contents(gt.parse_gt(path.read_bytes()))
     assert properties["node", "hmap_level_0"] == hierarchy.labels()[[5, 0, 3, 1, 4, 2]].tolist()
 
 
@@ -227,7 +227,7 @@ def test_yed_drawings_name_the_nodes_and_survive(read, tmp_path):
     written(network, path := tmp_path / "a.graphml")
     assert network.nodes == hmap.read(path).nodes == ("A & B", "g::0")
     assert drawing in path.read_text()
-    assert graphml.parse(path.read_bytes()).namespaces == {"xmlns:y": "urn:y"}
+    assert graphml.parse_graphml(path.read_bytes()).namespaces == {"xmlns:y": "urn:y"}
 
 
 def test_xml_encodings(read):

@@ -12,7 +12,7 @@ import scipy.sparse
 import hmap_plugins as hmap
 from hmap_formats._documents import graphml_writer
 from hmap_formats._documents import gt as gt_writer
-from hmap_formats._documents.graphml_reader import parse
+from hmap_formats._documents.graphml_reader import parse_graphml
 
 ROUNDS = int(os.environ.get("HMAP_FUZZ_ROUNDS", 150))
 GRAPHML = b"""<?xml version="1.0" encoding="UTF-8"?><graphml>
@@ -58,7 +58,9 @@ SEEDS = {
     "b.json": b'{"elements": {"nodes": [{"data": {"id": "1", "value": 1}}, '
     b'{"id": "2", "value": 2}], "edges": [{"data": {"source": 1, "target": 2}}]}}',
     "a.graphml": GRAPHML,
-    "a.gt": saved(lambda stream: gt_writer.write(parse(GRAPHML).of_one_direction(), stream)),
+    "a.gt": saved(
+        lambda stream: gt_writer.write_gt(parse_graphml(GRAPHML).of_one_direction(), stream)
+    ),
     "a.npz": saved(lambda stream: scipy.sparse.save_npz(stream, scipy.sparse.eye(3).tocsr())),
 }
 PIECES = [b"", b"\n", b'"', b",", b" ", b"-1", b"0", b"9" * 25, b"1e999", b"*", b"[", b"]", b"\xff"]
@@ -81,8 +83,8 @@ def assert_sound(network):
         assert network._weight.shape == network._source.shape
         assert (np.isfinite(network._weight) & (network._weight >= 0)).all()
     if (document := network._origin.document) is not None:
-        gt_writer.write(document.of_one_direction(), io.BytesIO())
-        graphml_writer.write(document.of_one_direction(), io.BytesIO())
+        gt_writer.write_gt(document.of_one_direction(), io.BytesIO())
+        graphml_writer.write_graphml(document.of_one_direction(), io.BytesIO())
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

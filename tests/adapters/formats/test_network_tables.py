@@ -8,10 +8,10 @@ import zipfile
 
 import numpy as np
 import pytest
-import zstandard
 
 import hmap_plugins as hmap
-from hmap_formats._edges import node_ids as ids
+from examples import zstd
+from hmap_formats import _edges as ids
 from hmap_formats._text import bulk_rows as bulk
 
 CLEAN = 'Source,Target,Weight\nZoë,"Doe, J",1.5\n"Doe, J",007,2\n007,7,1250\n7,NA,0.25\nNA,Zoë,3\n'
@@ -62,8 +62,7 @@ SAVED = {
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
-    "two zstd frames": zstandard.compress(CLEAN[:30].encode())
-    + zstandard.compress(CLEAN[30:].encode()),
+    "two zstd frames": zstd.compress(CLEAN[:30].encode()) + zstd.compress(CLEAN[30:].encode()),
     "zip": zipped(edges=CLEAN),
 }
 
@@ -291,7 +290,7 @@ def test_truncated_compressed_data_is_refused(read, way):
 @pytest.mark.slow
 def test_a_decompression_bomb_is_refused(read):
     with pytest.raises(ValueError, match="expands to more than"):
-        read(zstandard.compress(b"1 2\n" * 2**20) * 500)
+        read(zstd.compress(b"1 2\n" * 2**20) * 500)
 
 
 def random_table(rng):

@@ -1,1 +1,0 @@
-"""From what a reader has parsed to a `Network`."""

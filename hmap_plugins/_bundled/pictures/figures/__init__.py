@@ -1,1 +1,0 @@
-"""The figures, which need matplotlib. `figure` is the place to start reading."""

@@ -1,1 +1,0 @@
-"""A module for each command, whose `main` takes the parsed flags and gives the exit status."""

@@ -1,1 +1,0 @@
-"""The options. `hmap --help` reads them, so nothing here may import NumPy."""

@@ -1,0 +1,1 @@
+"""What any program asks of its machine: libraries, memory, signals, files and the terminal."""

@@ -13,14 +13,14 @@ from hmap_plugins._inputs.networks import as_network, named_layers
 from hmap_plugins._model.hierarchies.columns import column_type
 from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.modules import module_columns
-from hmap_plugins._model.hierarchies.physical_nodes import Columns, LayerColumns, graph_columns
+from hmap_plugins._model.hierarchies.physical_nodes import Attributes, LayerColumns, graph_columns
 from hmap_plugins._model.networks.alignment import NodeSet
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import Origin
 from hmap_plugins._plugins.manager import described, manager, unknown_extension
 from hmap_plugins._system.atomic_files import check_writable, replacing
 
-_ValuesFor = Callable[[NodeSet], Columns]
+_ValuesFor = Callable[[NodeSet], Attributes]
 
 
 def attach(graph: Any, h: Hierarchy, prefix: str = "hmap") -> None:
@@ -86,7 +86,7 @@ class _Fits(BaseException):
     """Stops a plugin before it changes a graph. An `Exception` would count as its failure."""
 
 
-def _only_check(values_for: _ValuesFor, nodes: NodeSet) -> Columns:
+def _only_check(values_for: _ValuesFor, nodes: NodeSet) -> Attributes:
     values_for(nodes)
     raise _Fits
 
@@ -97,7 +97,7 @@ def _attached(graph: Any, values_for: _ValuesFor, prefix: str) -> bool:
     def links() -> Sequence[np.ndarray] | None:
         return as_network(graph, weight=None)._node_set().links()
 
-    def columns(nodes: Sequence[Hashable]) -> Columns:
+    def columns(nodes: Sequence[Hashable]) -> Attributes:
         by_position = isinstance(nodes, range)
         ids = nodes if by_position else tuple(nodes)
         values = values_for(NodeSet(ids, Origin(by_position=by_position), links=links))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hmap_formats._bytes import Members, tar_members, uncompressed, zip_members
+from hmap_formats._bytes import ArchiveFiles, tar_members, uncompressed, zip_members
 from hmap_formats._detection import is_foreign, read_content
 from hmap_formats._documents.document import Document, Property, inferred
 from hmap_formats._documents.to_network import node_labels
@@ -87,7 +87,7 @@ def _candidates(names: list[str]) -> list[str]:
     return [name for name in names if not _BESIDE.fullmatch(own[name])] or names
 
 
-def _netzschleuder_edges(members: Members) -> str | None:
+def _netzschleuder_edges(members: ArchiveFiles) -> str | None:
     """Name the file of edges, if the archive is Netzschleuder's and holds one network."""
     found = [name for name in members if name.rpartition("/")[2] == "edges.csv"]
     if len(found) != 1 or _netzschleuder_nodes(found[0]) not in members:
@@ -126,7 +126,7 @@ def _with_nodes(network: Network, data: bytes, options: FileOptions) -> Network:
 
 
 def _with_direction(
-    network: Network, edges: str, members: Members, options: FileOptions
+    network: Network, edges: str, members: ArchiveFiles, options: FileOptions
 ) -> Network:
     """Settle the direction, which the archive does not record.
 

@@ -35,7 +35,7 @@ _MAGIC = {
     ".zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 _GIVEN_SIZE = ContextVar("size", default=0)  # The size of the file that `read_bytes` read last.
-Members = dict[str, Callable[[], bytes]]  # Each file's name, and a function that unpacks it.
+ArchiveFiles = dict[str, Callable[[], bytes]]  # Each file's name, and a function that unpacks it.
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -129,7 +129,7 @@ def _decompressed(data: bytes, suffix: str) -> bytes:
     return content.getvalue()
 
 
-def zip_members(data: bytes) -> Members:
+def zip_members(data: bytes) -> ArchiveFiles:
     """The files that are not empty, without those that macOS adds."""
     with _as_damage("zip"):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -140,7 +140,7 @@ def zip_members(data: bytes) -> Members:
     return {file.filename: partial(_unzipped, archive, file) for file in files}
 
 
-def tar_members(data: bytes) -> Members:
+def tar_members(data: bytes) -> ArchiveFiles:
     """The regular files that are not empty. Links are not followed."""
     with _as_damage("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
         files, end = archive.getmembers(), archive.offset

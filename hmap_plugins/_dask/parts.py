@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hmap_core.flow.formulas import Edges
+from hmap_core.flow.formulas import EdgeList
 from hmap_core.shards import Held, PartedEdges, even_spans, folded
 from hmap_plugins._dask.steps import DaskRunner
 from hmap_plugins._inputs.networks import network_for
@@ -82,7 +82,7 @@ class _About(NamedTuple):
 class _PartEdges(NamedTuple):
     about: _About
     census: Census
-    edges: Edges
+    edges: EdgeList
 
 
 def parts_of(table: Any) -> list[Any]:
@@ -97,19 +97,19 @@ def parts_of(table: Any) -> list[Any]:
 
 
 def read_on_workers(
-    cluster: DaskRunner, table: Any, parts: list[Any], options: Mapping[str, Any]
+    runner: DaskRunner, table: Any, parts: list[Any], options: Mapping[str, Any]
 ) -> ReadTable:
     """Read all the parts. The first one with rows settles the columns, and the rest must agree."""
     folder = input_path(table).absolute() if isinstance(table, str | os.PathLike) else None
     names = [str(it) if folder else f"partition {at}" for at, it in enumerate(parts)]
 
     def read(chosen: slice, asked: Mapping[str, Any]) -> tuple[list[Held], list[_About]]:
-        sources = parts[chosen] if folder else cluster.computed(parts[chosen])
+        sources = parts[chosen] if folder else runner.computed(parts[chosen])
         step = partial(
             _read, {**checked(INPUT, asked), "part_of": folder or "frame"}, are_flags_first()
         )
-        held = cluster.each(step, sources, names[chosen])
-        return held, cluster.fetched(cluster.each(_about, held))
+        held = runner.each(step, sources, names[chosen])
+        return held, runner.fetched(runner.each(_about, held))
 
     leading, first = _first_with_rows(read, len(parts), options)
     if first is None:
@@ -125,14 +125,14 @@ def read_on_workers(
     _pass_on_warnings([*leading, first, *about])
     held = [part for part, it in zip(held, about, strict=True) if it.rows]
     about = [_alike(first, it) for it in about if it.rows]
-    total = folded(cluster, cluster.each(_census, held), joint_census)
-    (census,) = cluster.fetched([total])
+    total = folded(runner, runner.each(_census, held), joint_census)
+    (census,) = runner.fetched([total])
     check_size(len(census.degree))
     spans = even_spans(census.degree, options["shards"])
-    cluster.room.check_shards(census.degree, spans, lambda at: census.nodes()[at])
-    numbered = cluster.each(_numbered, held, [total] * len(held))
+    runner.room.check_shards(census.degree, spans, lambda at: census.nodes()[at])
+    numbered = runner.each(_numbered, held, [total] * len(held))
     largest, origin = max(it.largest_weight for it in about), first.network._origin
-    edges = PartedEdges(cluster, numbered, spans, first.network.directed, largest)
+    edges = PartedEdges(runner, numbered, spans, first.network.directed, largest)
     network = replace(first.network, _origin=replace(origin, path=folder))
     return ReadTable(network, sum(it.rows for it in about), census, edges)
 
@@ -273,7 +273,7 @@ def _census(part: _PartEdges) -> Census:
     return joint_census(part.census)
 
 
-def _numbered(part: _PartEdges, total: Census) -> Edges:
+def _numbered(part: _PartEdges, total: Census) -> EdgeList:
     position, (source, target, weight) = positions(part.census.ids, total.ids), part.edges
     return position.take(source), position.take(target), weight
 

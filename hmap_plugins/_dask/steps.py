@@ -122,14 +122,14 @@ class DaskRunner:
 @contextmanager
 def steps_on(client: Any) -> Iterator[DaskRunner]:
     """A cluster that has a worker, and on which nothing is left after the block."""
-    cluster = DaskRunner(client)
+    runner = DaskRunner(client)
     try:
         with signals_kept():
-            cluster.wait_for_a_worker()
-            yield cluster
+            runner.wait_for_a_worker()
+            yield runner
     finally:
         with suppress(Exception):  # Ctrl-C may have ended the scheduler too.
-            cluster.clear()
+            runner.clear()
 
 
 def _is_held(argument: Any) -> bool:

@@ -17,7 +17,9 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._plugins.manager import manager
 from hmap_plugins._system.libraries import as_list
 
-_Row = tuple[str, str, Any]  # A row has its place in the file, a node's id as text, and a value.
+_NodeRow = tuple[
+    str, str, Any
+]  # A row has its place in the file, a node's id as text, and a value.
 
 _COUNT = re.compile(r"(?i)n|counts?|freq|frequency|value")
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16")
@@ -106,7 +108,7 @@ def weights_in(path: Path, column: str | None, network: Network) -> list[float]:
 
 def _node_rows(
     path: Path, column: str | None, network: Network, what: str
-) -> tuple[list[str], list[_Row]]:
+) -> tuple[list[str], list[_NodeRow]]:
     """Read the rows, which name nodes by their ids or, as in Infomap, by their numbers.
 
     The reading that names most nodes wins.
@@ -121,7 +123,7 @@ def _node_rows(
     at = 1 if column is None else _column_named(first, column)
     rows = [(f"row {k}", str(it[0]), it[at]) for k, it in enumerate(table, 1) if at < len(it)]
 
-    def named(choice: tuple[list[str], list[_Row]]) -> int:
+    def named(choice: tuple[list[str], list[_NodeRow]]) -> int:
         return len({node for _, node, _ in choice[1]}.intersection(choice[0]))
 
     choices = [(ids, it) for it in [*readings, rows] for ids in namings]
@@ -137,7 +139,7 @@ def _node_rows(
     return ids, best
 
 
-def _loose_readings(path: Path) -> list[list[_Row]]:
+def _loose_readings(path: Path) -> list[list[_NodeRow]]:
     """Read the lines of a text file in each of the loose forms.
 
     A file that is not text has no such readings.

@@ -25,7 +25,7 @@ _NODES = [
 ]
 _GROUP = re.compile(r"(?i)(partition|community|cluster|group|module|membership|class)([ _]?id)?")
 _LEVEL = re.compile(r"(hmap_)?level_\d+")
-_Columns = dict[str, Sequence[Any]]
+_FrameColumns = dict[str, Sequence[Any]]
 
 
 def loaded(given: Any) -> Any:
@@ -115,7 +115,7 @@ def in_frame(given: Any) -> Any:
     if (table := manager().hook.hmap_table_rows(table=given)) is None:
         return given
     names, *rows = table
-    columns: _Columns = {str(name): [row[at] for row in rows] for at, name in enumerate(names)}
+    columns: _FrameColumns = {str(name): [row[at] for row in rows] for at, name in enumerate(names)}
     nodes = _taken_nodes(columns)
     entries = _entries(columns)
     if nodes is None and is_instance(given, "pandas", "DataFrame"):
@@ -128,7 +128,7 @@ def in_frame(given: Any) -> Any:
     return groups
 
 
-def _taken_nodes(columns: _Columns) -> Sequence[Hashable] | None:
+def _taken_nodes(columns: _FrameColumns) -> Sequence[Hashable] | None:
     """Take the nodes out of the columns, or give None if the rows themselves stand for them."""
     if "state" in columns:
         return columns.pop("state")
@@ -151,7 +151,7 @@ def _is_of_a_tree(name: str) -> bool:
     return name in ("path", "hmap_path") or bool(_LEVEL.fullmatch(name))
 
 
-def _entries(columns: _Columns) -> Sequence[Any]:
+def _entries(columns: _FrameColumns) -> Sequence[Any]:
     """Give each row's path or label."""
     if paths := columns.keys() & {"path", "hmap_path"}:
         return columns[min(paths)]

@@ -41,10 +41,10 @@ def in_shards(
     with (
         reporting(options["progress"]) as report,
         _client(parts, options, report) as client,
-        steps_on(client) as cluster,
+        steps_on(client) as runner,
     ):
         report(f"reading {len(parts):,} part{'s' * (len(parts) != 1)}")
-        read = read_on_workers(cluster, table, parts, options)
+        read = read_on_workers(runner, table, parts, options)
         if on_read:
             on_read(read.network, len(read.census.degree), read.rows)
         if not read.census.are_numbers:

@@ -16,24 +16,24 @@ def ring(edges):
 
 
 @pytest.mark.parametrize(
-    ("edges", "name", "copies", "starts_free"),
-    [(100, "copies", 5, True), (1000, "copies", 3, False), (10_000, "plain", 1, False)],
+    ("edges", "copies", "starts_free"),
+    [(100, 5, True), (1000, 3, False), (10_000, 1, False)],
 )
-def test_the_size_of_a_network_picks_the_plan(edges, name, copies, starts_free):
+def test_the_size_of_a_network_picks_the_plan(edges, copies, starts_free):
     plan = plan_for(ring(edges), DEFAULT._replace(max_depth=2), has_tree=False)
-    assert (plan.name, len(plan.starts), plan.starts_free) == (name, copies, starts_free)
+    assert (len(plan.starts), plan.starts_free) == (copies, starts_free)
     assert (plan.is_shared, plan.on_pieces, plan.parts) == (False, False, 0)
 
 
 def test_a_given_tree_is_the_only_start():
     plan = plan_for(ring(50), DEFAULT._replace(max_depth=2), has_tree=True)
-    assert (plan.name, plan.starts_free) == ("plain", False)
+    assert (len(plan.starts), plan.starts_free) == (1, False)
 
 
 def test_a_limit_on_depth_keeps_a_large_tree_whole():
     flows = ring(200_000)
     free, flat = (plan_for(flows, DEFAULT._replace(max_depth=it), False) for it in (None, 2))
-    assert (free.name, free.is_shared, free.parts % 2, flat.parts) == ("large", True, 0, 0)
+    assert (free.is_shared, free.parts % 2, flat.parts) == (True, 0, 0)
     assert free.parts > 0
     given = plan_for(flows, DEFAULT, has_tree=True)
     assert (free.on_pieces, flat.on_pieces, given.on_pieces) == (True, False, False)

@@ -15,7 +15,7 @@ from hmap_plugins.plugin import from_record, node_table, record_of, require
 # A spreadsheet would run a cell that begins like this, even in quotes. A plain negative number is
 # harmless.
 _FORMULA = re.compile(r"(?!-[0-9.]+\Z)(?:[\t\r]|\s*[-=+@])")
-_Table = Callable[[Hierarchy], dict[str, Any]]
+_TableMaker = Callable[[Hierarchy], dict[str, Any]]
 _GROUP = 1 << 19  # Parquet is written so many rows at a time, which limits the memory it takes.
 
 
@@ -34,7 +34,9 @@ def write_csv(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool) -> None:
     _write_rows(hierarchy, stream, ",", columns | {"name": _cells(listing.name)} | more)
 
 
-def write_delimited(hierarchy: Hierarchy, stream: BinaryIO, table: _Table, delimiter: str) -> None:
+def write_delimited(
+    hierarchy: Hierarchy, stream: BinaryIO, table: _TableMaker, delimiter: str
+) -> None:
     """Write a table with all text in quotes. A list is written as JSON."""
     columns = {name: _cells(values) for name, values in table(hierarchy).items()}
     _write_rows(hierarchy, stream, delimiter, columns)
@@ -71,7 +73,7 @@ def _as_text(name: str) -> str:
     return ("'" + name if _FORMULA.match(name) else name).replace('"', '""')
 
 
-def parquet_writer(table: _Table) -> Callable[[Hierarchy, BinaryIO], None]:
+def parquet_writer(table: _TableMaker) -> Callable[[Hierarchy, BinaryIO], None]:
     """Give the writer of Parquet.
 
     It imports pyarrow at once, so that the command line can refuse before it searches.

@@ -20,13 +20,13 @@ _HEADING = re.compile(
     r"|(?:layer|actor|node|vertex|edge) attributes)(?:\s+(\S+))?"
 )
 _NUMERIC = ("numeric", "double", "integer")
-_Layers = tuple[str, str]  # The layers in which an edge begins and ends.
+_LayerPair = tuple[str, str]  # The layers in which an edge begins and ends.
 
 
 class _Edge(NamedTuple):
     offset: int
     ends: tuple[str, str]
-    layers: _Layers
+    layers: _LayerPair
     attributes: dict[str, str]
 
 
@@ -67,8 +67,8 @@ class _MultinetFile:
 
     def __init__(self, text: str) -> None:
         self.text, self.sections = text, _sections(text)
-        self.are_arcs: dict[_Layers, bool] = {}
-        self.attributes: dict[_Layers | None, list[str]] = defaultdict(list)
+        self.are_arcs: dict[_LayerPair, bool] = {}
+        self.attributes: dict[_LayerPair | None, list[str]] = defaultdict(list)
         self.is_numeric: dict[str, bool] = {}
         for offset, fields in self.sections["layers"]:
             words = [it.lower() for it in fields]

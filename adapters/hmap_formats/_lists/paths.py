@@ -14,7 +14,7 @@ from hmap_formats._text.weights import is_number, parse_weights
 from hmap_plugins import Network
 from hmap_plugins.plugin import Advice, InputError, warn
 
-_Path = tuple[str, ...]
+_NodePath = tuple[str, ...]
 
 _NO_COUNTS = [Advice("if no row ends in a count", {"weight": None})]
 _ARROW = re.compile(r"\s+(?:-*>|=>)\s+|\s*(?:-+>|→)\s*|(?<=\w)>(?=\w)")
@@ -44,7 +44,9 @@ def read_paths(data: bytes, options: FileOptions) -> Network:
     return Network.from_paths(_with_numbers(paths), counts, order=options.order)
 
 
-def _split_at_arrows(grid: TextGrid, found: list[tuple[int, _Path]]) -> list[tuple[int, _Path]]:
+def _split_at_arrows(
+    grid: TextGrid, found: list[tuple[int, _NodePath]]
+) -> list[tuple[int, _NodePath]]:
     """Split the rows at arrows instead, if most of them are written as `a > b > c`."""
     sample = [grid.line(at) for at, _ in found[:_SAMPLE]]
     if 2 * sum(bool(_ARROW.search(line)) for line in sample) <= len(sample):
@@ -60,7 +62,7 @@ def _split_at_arrows(grid: TextGrid, found: list[tuple[int, _Path]]) -> list[tup
     return [(at, tuple(chain.from_iterable(map(_ARROW.split, fields)))) for at, fields in found]
 
 
-def _check_comments(grid: TextGrid, found: list[tuple[int, _Path]]) -> None:
+def _check_comments(grid: TextGrid, found: list[tuple[int, _NodePath]]) -> None:
     """Look for comments that may be names.
 
     A name that begins with # or % would cut its path short, or remove all of it.
@@ -74,7 +76,7 @@ def _check_comments(grid: TextGrid, found: list[tuple[int, _Path]]) -> None:
 
 
 def _counts(
-    grid: TextGrid, found: list[tuple[int, _Path]], options: FileOptions
+    grid: TextGrid, found: list[tuple[int, _NodePath]], options: FileOptions
 ) -> np.ndarray | None:
     """Give the last fields as the counts, unless the caller says that they are nodes, or none of
     them is a number.
@@ -91,7 +93,7 @@ def _counts(
     return counts
 
 
-def _end_in_steps(paths: list[_Path]) -> bool:
+def _end_in_steps(paths: list[_NodePath]) -> bool:
     """Whether the last two fields are a step that paths take, far more often than by chance."""
     steps = set(chain.from_iterable(pairwise(path[:-1]) for path in paths))
     ends = [(path[-2], path[-1]) for path in paths if len(path) > 1]
@@ -102,7 +104,7 @@ def _end_in_steps(paths: list[_Path]) -> bool:
     return seen > 1.5 * by_chance + _FEW_ROWS / 2
 
 
-def _with_numbers(paths: list[_Path]) -> Sequence[tuple[Hashable, ...]]:
+def _with_numbers(paths: list[_NodePath]) -> Sequence[tuple[Hashable, ...]]:
     """Turn the ids into integers if all of them are integers, as in a table of edges."""
     ids = set(chain.from_iterable(paths))
     if not all(map(INTEGER.fullmatch, ids)):

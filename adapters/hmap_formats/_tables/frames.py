@@ -17,7 +17,7 @@ from hmap_formats._edges import Pair, ascending
 from hmap_formats._options import FileOptions
 from hmap_formats._tables.evidence import named_ends
 from hmap_formats._tables.readings import with_doubts
-from hmap_formats._tables.table import FILE, FRAME, Roles, Table
+from hmap_formats._tables.table import FILE_DEFAULTS, FRAME_DEFAULTS, Roles, Table
 from hmap_formats._text.weights import Place, valid_weights
 from hmap_plugins import Network
 from hmap_plugins.plugin import (
@@ -41,7 +41,7 @@ _FLOATS = {np.dtype(np.float32), np.dtype(np.float64)}
 class Frame(Table):
     """What all libraries' frames share. `index` has the labels of the rows, if there are such."""
 
-    defaults = FRAME
+    defaults = FRAME_DEFAULTS
     other_readings = (
         ". An adjacency matrix needs the same labels on both axes, and Network.from_biadjacency "
         "takes one of two modes"
@@ -95,7 +95,7 @@ class Frame(Table):
         order the nodes.
         """
         first, second = (
-            self.categories(at) if self.defaults is FRAME else None for at in roles[:2]
+            self.categories(at) if self.defaults is FRAME_DEFAULTS else None for at in roles[:2]
         )
         if first and second and list(first[0]) == list(second[0]):
             return self._whole(first[0], np.append(first[1], second[1]), roles)
@@ -104,7 +104,7 @@ class Frame(Table):
             source, target = map(self.values, roles[:2])
             if {source.dtype.kind, target.dtype.kind} in ({"i"}, {"u"}):
                 nodes, ends = ascending(np.stack([source, target], dtype=f"{source.dtype.kind}8"))
-                return Pair(tuple(nodes) if self.defaults is FRAME else nodes, ends)
+                return Pair(tuple(nodes) if self.defaults is FRAME_DEFAULTS else nodes, ends)
             ids, codes = numbered_ids([*self.cells(roles.source), *self.cells(roles.target)])
             coded = ids, np.where(codes == ids.index(None), -1, codes) if None in ids else codes
         nodes, ends = self._whole(coded[0], coded[1], roles)
@@ -119,7 +119,8 @@ class Frame(Table):
             column = f"in column {self.names[roles[:2][end]]!r}"
             fault = f": expected both a source and a target, found none {column}"
             raise ValueError(
-                self.place(row) + (fault if self.defaults is FILE else f" has no node {column}")
+                self.place(row)
+                + (fault if self.defaults is FILE_DEFAULTS else f" has no node {column}")
             )
         return Pair(ids, codes.reshape(2, -1))
 

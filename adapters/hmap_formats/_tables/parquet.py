@@ -17,7 +17,7 @@ from hmap_formats._tables.grid_table import GridTable
 from hmap_formats._tables.matrix import network_of_grid
 from hmap_formats._tables.readings import with_doubts
 from hmap_formats._tables.shapes import is_surely_matrix
-from hmap_formats._tables.table import FILE, Declared, Roles, has_named_ends
+from hmap_formats._tables.table import FILE_DEFAULTS, Declared, Roles, has_named_ends
 from hmap_formats._text.grid import CellGrid
 from hmap_formats._text.weights import Place, parse_weights, valid_weights
 from hmap_formats._unpacked_sizes import check_parquet
@@ -31,7 +31,7 @@ _SURVEYED_ROWS = 200
 class ParquetTable(ArrowFrame):
     """A frame with the defaults of a file. pandas' index is a column without a name, as in CSV."""
 
-    defaults, other_readings = FILE, ""
+    defaults, other_readings = FILE_DEFAULTS, ""
 
     def __init__(self, table: Any, decimal: str | None = None) -> None:
         names = table.column_names

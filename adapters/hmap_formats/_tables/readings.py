@@ -92,7 +92,7 @@ def with_doubts(table: Table, options: FileOptions, survey: GridTable | None = N
     If the table cannot be read, a better reading replaces the reader's own error, whose advice
     would lead to a wrong network.
     """
-    scorer = _Scorer(survey) if survey and survey.top.body else None
+    scorer = _ReadingScorer(survey) if survey and survey.top.body else None
     try:
         network = table_network(table, options)
     except ValueError as error:
@@ -141,7 +141,7 @@ def _figures(nodes: int, first: np.ndarray, second: np.ndarray) -> tuple[float, 
     return overlap, int((first == second).sum()), float(one @ other) / max(len(first), 1)
 
 
-class _Scorer:
+class _ReadingScorer:
     """The readings of one table that has rows."""
 
     def __init__(self, table: GridTable) -> None:

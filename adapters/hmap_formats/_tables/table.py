@@ -1,7 +1,7 @@
 """What a table's columns mean, whether they come from text, a sheet, Parquet or a frame.
 
 A source is a `Table`, which only delivers columns. `table_network` picks the ends, the weight, the
-direction and the layer or time. `FILE` and `FRAME` hold all the differences between files and
+direction and the layer or time. The two `Defaults` hold all the differences between files and
 frames.
 """
 
@@ -63,8 +63,12 @@ class Defaults(NamedTuple):
     sorts_names: bool  # Nodes with names are sorted, and not in the order of their first rows.
 
 
-FILE = Defaults(weighs_by_value=True, follows_type=True, guesses_ends=True, sorts_names=False)
-FRAME = Defaults(weighs_by_value=False, follows_type=False, guesses_ends=False, sorts_names=True)
+FILE_DEFAULTS = Defaults(
+    weighs_by_value=True, follows_type=True, guesses_ends=True, sorts_names=False
+)
+FRAME_DEFAULTS = Defaults(
+    weighs_by_value=False, follows_type=False, guesses_ends=False, sorts_names=True
+)
 
 
 class Declared(NamedTuple):
@@ -101,7 +105,7 @@ class Table(ABC):
 
     names: list[str]
     has_header = True
-    defaults = FILE
+    defaults = FILE_DEFAULTS
     declared = Declared()
     nested: frozenset[int] = frozenset()  # Columns of lists or records, which are no ends.
     indexed: Sequence[int] = ()  # These columns are the named levels of an index.
@@ -154,7 +158,7 @@ def table_network(table: Table, options: FileOptions) -> Network:
     nodes, (source, target) = table.ends(roles)
 
     def place(row: int) -> str:
-        if table.defaults is FILE or options.part_of:
+        if table.defaults is FILE_DEFAULTS or options.part_of:
             return table.place(row)
         return f"edge ({nodes[source[row]]!r}, {nodes[target[row]]!r})"
 
@@ -184,7 +188,7 @@ def roles_of(table: Table, options: FileOptions) -> Roles:
     if options.weight is None:  # The column of weights is not an end either.
         with suppress(ValueError):
             unused_weight = _named_weight(
-                table, options._replace(weight=AUTOMATIC), direction, FRAME
+                table, options._replace(weight=AUTOMATIC), direction, FRAME_DEFAULTS
             )
     layers = {layer, target_layer} - {None}
     source, target = _ends(table, options, {weight, unused_weight, direction, *layers}, layers)
@@ -380,7 +384,7 @@ def _weights(table: Table, roles: Roles, options: FileOptions, place: Place) -> 
                 "column 1 is read as weights, but its values rise as times or row numbers do",
                 advice=advice,
             )
-    if is_guess and _named_weight(table, options, roles.direction, FILE) not in (at, None):
+    if is_guess and _named_weight(table, options, roles.direction, FILE_DEFAULTS) not in (at, None):
         warn(
             f"the weights are {name!r}, whereas in a file they would be the column 'value'; "
             "choose with weight="
@@ -431,7 +435,7 @@ def _layers(
         layers, rows = tuple(found[0][0]), [codes for _, codes in found]
     else:
         layers, rows = None, [table.values(at) for at in columns]
-    if table.defaults is FILE and len({it.dtype == object for it in rows}) > 1:
+    if table.defaults is FILE_DEFAULTS and len({it.dtype == object for it in rows}) > 1:
         rows = [it if it.dtype == object else it.astype(str).astype(object) for it in rows]
     return layers, rows[0], rows[1] if len(rows) > 1 else None
 

@@ -15,12 +15,12 @@ from hmap_core.graph.assembly import from_entries
 from hmap_core.graph.sparse import Csr, line_counts, line_sums
 from hmap_core.runtime.elementary import LN2, log
 
-Edges = tuple[np.ndarray, np.ndarray, np.ndarray | None]
+EdgeList = tuple[np.ndarray, np.ndarray, np.ndarray | None]
 
-_Way = Callable[[Weights, FlowModel], Flow]
+_Formula = Callable[[Weights, FlowModel], Flow]
 
 
-_Ends = tuple[np.ndarray, np.ndarray]  # Each node's strength and degree.
+_StrengthAndDegree = tuple[np.ndarray, np.ndarray]  # Each node's strength and degree.
 
 
 def _undirected_flow(edges: Weights, model: FlowModel, prior: np.ndarray | float = 0.0) -> Flow:
@@ -93,7 +93,7 @@ def _regularized_directed_flow(arcs: Weights, model: FlowModel) -> Flow:
 
 
 # For each way, the function for an undirected network and the one for a directed network.
-WAYS: dict[Way, tuple[_Way, _Way]] = {
+WAYS: dict[Way, tuple[_Formula, _Formula]] = {
     "pagerank": (_undirected_flow, walk_flow),
     "weights": (_undirected_flow, _measured_flow),
     "recorded": (_undirected_flow, _recorded_flow),
@@ -102,7 +102,7 @@ WAYS: dict[Way, tuple[_Way, _Way]] = {
 
 
 def compute_flow(
-    size: int, edges: Edges, directed: bool, model: FlowModel, side: np.ndarray | None = None
+    size: int, edges: EdgeList, directed: bool, model: FlowModel, side: np.ndarray | None = None
 ) -> Flow:
     """The flow on checked edges: uint32 sources and targets, and float64 weights or None.
 
@@ -126,7 +126,7 @@ def compute_flow(
     return flow
 
 
-def weight_matrix(size: int, edges: Edges, directed: bool, self_loops: bool) -> Csr:
+def weight_matrix(size: int, edges: EdgeList, directed: bool, self_loops: bool) -> Csr:
     """Build a matrix with a row for each target, whatever the order of the edges.
 
     An undirected edge is in it once.
@@ -198,7 +198,9 @@ def _landing(model: FlowModel, by_links: np.ndarray) -> np.ndarray:
     return by_links.copy() if model.teleport_to == "links" else np.ones(len(by_links))
 
 
-def _prior(out: _Ends, into: _Ends, model: FlowModel) -> tuple[Jumps, np.ndarray | float]:
+def _prior(
+    out: _StrengthAndDegree, into: _StrengthAndDegree, model: FlowModel
+) -> tuple[Jumps, np.ndarray | float]:
     """Give the prior as jumps, in units of weight.
 
     Also give the part of each node's jumps that would lead back to itself and is not allowed.

@@ -12,7 +12,7 @@ import numpy as np
 
 from hmap_core.graph.numbering import distinct_pairs
 
-Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
+SignedEdges = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 _BLOCK = 1 << 20  # A block has about so many entries.
 _TILE = 256
@@ -35,12 +35,12 @@ class Thinning(NamedTuple):
 class Thinned(NamedTuple):
     """The links that are kept, and how many there were. An undirected link counts once."""
 
-    edges: Edges
+    edges: SignedEdges
     before: int
 
 
 def of_edges(
-    size: int, edges: Edges, directed: bool, asked: Thinning, may_be_full: bool
+    size: int, edges: SignedEdges, directed: bool, asked: Thinning, may_be_full: bool
 ) -> Thinned:
     """Thin a list of edges without self-loops, in which repeated edges add up."""
     source, target, weight = _summed(*edges, directed)
@@ -63,7 +63,9 @@ def of_edges(
     return Thinned(_picked((source[kept], target[kept], weight[kept]), directed), before)
 
 
-def _summed(source: np.ndarray, target: np.ndarray, weight: np.ndarray, directed: bool) -> Edges:
+def _summed(
+    source: np.ndarray, target: np.ndarray, weight: np.ndarray, directed: bool
+) -> SignedEdges:
     """Add up the repeats of each link, and drop the links of weight 0."""
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
@@ -72,7 +74,7 @@ def _summed(source: np.ndarray, target: np.ndarray, weight: np.ndarray, directed
     return source[total != 0], target[total != 0], total[total != 0]
 
 
-def _picked(arcs: Edges, directed: bool) -> Edges:
+def _picked(arcs: SignedEdges, directed: bool) -> SignedEdges:
     """Without direction, a link has half its weight for each end that has picked it."""
     return arcs if directed else _summed(arcs[0], arcs[1], arcs[2] / 2, False)
 

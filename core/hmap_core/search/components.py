@@ -11,7 +11,7 @@ from hmap_core.graph.contraction import renumber, subnetwork
 from hmap_core.graph.sparse import row_sums
 from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_core.search import tuning
-from hmap_core.search.cost import LEAST_GAIN, joined_row
+from hmap_core.search.cost import LEAST_GAIN, joined_tables
 from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.tags import shares_node, tag_costs
 from hmap_core.search.units import module_rows, units_at
@@ -66,7 +66,7 @@ def split_apart(state: SearchTree) -> None:
     np.add.at(state.modules["submodules"], state.modules["parent"][apart], counts[apart] - 1)
     leaves = apart.take(module).take(label)
     state.home[nodes[leaves]] = label[leaves] + np.uint32(size)
-    state.modules = joined_row(state.modules, parts)
+    state.modules = joined_tables(state.modules, parts)
     state.tidy(np.append(apart, ~apart.take(module)))
 
 

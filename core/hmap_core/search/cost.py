@@ -36,7 +36,7 @@ _TABLE = np.column_stack([1 / _CENTRES, log(_CENTRES) / LN2])
 _C1, _C2, _C3, _C4 = ((-1) ** (k + 1) / (k * LN2) for k in range(1, 5))
 
 
-def joined_row(*tables: np.ndarray) -> np.ndarray:
+def joined_tables(*tables: np.ndarray) -> np.ndarray:
     """Join tables of modules end to end.
 
     They are copied as bytes, since NumPy would copy them field by field.
@@ -47,7 +47,7 @@ def joined_row(*tables: np.ndarray) -> np.ndarray:
 
 def copied(table: np.ndarray) -> np.ndarray:
     """A copy of a table of modules."""
-    return joined_row(table)
+    return joined_tables(table)
 
 
 @helper

@@ -1,4 +1,4 @@
-"""What a trial will do, chosen once from the settings and from the network's size and shape."""
+"""The order of the search's steps, by a plan that a trial chooses once. Start at `search`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,7 +32,6 @@ class TrialPlan(NamedTuple):
     go by batches.
     """
 
-    name: str
     effort: tuning.Effort
     starts: tuple[Start, ...]
     starts_free: bool
@@ -60,7 +59,6 @@ def plan_for(network: FlowNetwork, settings: SearchSettings, has_tree: bool) -> 
     # Pieces need a start of two rounds. A relative start's second round must see the same flows.
     is_usual = len(starts) == 1 and starts[0].rounds == tuning.FIRST_ROUNDS > 1
     return TrialPlan(
-        name="large" if is_large else "copies" if copies > 1 else "plain",
         effort=effort,
         starts=starts,
         starts_free=is_tiny and settings.max_depth == 2 and not has_tree,

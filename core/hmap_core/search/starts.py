@@ -18,7 +18,7 @@ from hmap_core.runtime.crew import Share, part_of
 from hmap_core.runtime.drivers import shared
 from hmap_core.search import tuning
 from hmap_core.search.clustering import ClusterMethod
-from hmap_core.search.cost import joined_row, update_cost, update_costs
+from hmap_core.search.cost import joined_tables, update_cost, update_costs
 from hmap_core.search.rounds import Step, take
 from hmap_core.search.search_tree import SearchTree, TrialContext
 from hmap_core.search.tree_conversion import node_units
@@ -58,7 +58,7 @@ def first_state(run: TrialContext, units: Units, starts: Sequence[Start]) -> Sea
         labels.append(np.add(label, np.uint32(size), out=label))
         tables.append(clusters)
         size, first = size + len(clusters), first + copies
-    home, modules = np.concatenate(labels), joined_row(roots, *tables)
+    home, modules = np.concatenate(labels), joined_tables(roots, *tables)
     roots, below = modules[: len(starts)], modules[len(starts) :]
     roots["parent"], roots["size"] = -1, np.bincount(below["parent"], below["size"])
     roots["use"] = np.bincount(below["parent"], below["enter"])
@@ -147,7 +147,7 @@ def repeated(units: Units, copies: int) -> Units:
     tags = tags and tags._replace(
         flows=_repeated(tags.flows, tags.kinds, copies), kinds=tags.kinds * copies
     )
-    many = joined_row(*[rows] * copies)
+    many = joined_tables(*[rows] * copies)
     many["parent"] = np.arange(copies, dtype=np.int32).repeat(len(rows))
     return Units(_repeated(links, len(rows), copies), many, tags)
 

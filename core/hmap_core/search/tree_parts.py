@@ -15,7 +15,7 @@ import numpy as np
 from hmap_core.runtime.jit import kernel
 from hmap_core.runtime.tasks import Pool, each_task, stop_check
 from hmap_core.search import tuning
-from hmap_core.search.cost import joined_row, update_costs
+from hmap_core.search.cost import joined_tables, update_costs
 from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.units import Units, units_at
 
@@ -147,7 +147,7 @@ def join_parts(state: SearchTree, cut: Parting, parts: Iterable[Refined]) -> Non
         tables.append(below)
         size += len(below)
     update_costs(top)
-    state.home, state.modules = home, joined_row(*tables)
+    state.home, state.modules = home, joined_tables(*tables)
     state.tidy()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hmap_core.graph.contraction import joined_links, joined_rows, renumber
 from hmap_core.runtime.elementary import plogp_each
 from hmap_core.search.clustering import ClusterMethod
-from hmap_core.search.cost import LEAST_GAIN, copied, joined_row, update_costs
+from hmap_core.search.cost import LEAST_GAIN, copied, joined_tables, update_costs
 from hmap_core.search.rounds import Step, take
 from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.starts import clustered
@@ -75,7 +75,7 @@ def _replace_modules(
 ) -> None:
     """Replace the modules of each chosen group by one module. The units are whole top modules."""
     moved = chosen[label]
-    table = joined_row(view.modules, groups)
+    table = joined_tables(view.modules, groups)
     table["use"][0] -= inside[chosen].sum()
     table["submodules"][0] += chosen.sum() - moved.sum()
     update_costs(table[:1])

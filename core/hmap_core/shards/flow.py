@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from hmap_core.flow.formulas import WAYS, Edges
+from hmap_core.flow.formulas import WAYS, EdgeList
 from hmap_core.flow.model_table import FLOW_KINDS
 from hmap_core.flow.network import FlowModel, summable
 from hmap_core.flow.weights import InMemory, Sweep, Walk
@@ -25,13 +25,13 @@ from hmap_core.shards.network import (
     summed,
     without_spare_room,
 )
-from hmap_core.shards.runner import Columns, Held, ShardRunner, end_to_end
+from hmap_core.shards.runner import Arrays, Held, ShardRunner, end_to_end
 
 
 class PartedEdges(NamedTuple):
-    """Each of the `parts` holds checked `Edges`, and `spans` are the shards that they go to."""
+    """Each of the `parts` holds checked `EdgeList`, and `spans` are the shards that they go to."""
 
-    cluster: ShardRunner
+    runner: ShardRunner
     parts: list[Held]
     spans: list[Span]
     directed: bool
@@ -76,12 +76,16 @@ def _matrix(edges: PartedEdges, ends: list[tuple[int, int]], self_loops: bool) -
     step = partial(_dealt, edges.spans, ends, self_loops, edges.largest_weight)
     count = min(len(edges.spans), len(edges.parts))
     groups = [edges.parts[at::count] for at in range(count)]
-    return matrix_of(edges.cluster, edges.cluster.each(step, groups), edges.spans)
+    return matrix_of(edges.runner, edges.runner.each(step, groups), edges.spans)
 
 
 def _dealt(
-    spans: list[Span], ends: list[tuple[int, int]], loops: bool, largest: float, parts: list[Edges]
-) -> list[Columns]:
+    spans: list[Span],
+    ends: list[tuple[int, int]],
+    loops: bool,
+    largest: float,
+    parts: list[EdgeList],
+) -> list[Arrays]:
     """Deal out an entry for each edge and each pair of `ends`, but only one for a self-loop."""
     pieces = []
     for *nodes, weight in parts:
@@ -132,7 +136,7 @@ class _OnShards:
 
     def sweeper(self, walk: Walk) -> Sweep:
         """Each shard sees its own new ranks, and the other shards' old ones."""
-        walks = self._incoming.cluster.each(partial(_own_walk, walk), self._incoming.spans)
+        walks = self._incoming.runner.each(partial(_own_walk, walk), self._incoming.spans)
 
         def sweep(jumping: float, old: np.ndarray, new: np.ndarray) -> tuple[float, float]:
             new[:] = self._incoming.per_row(partial(_swept, jumping, old), walks)
@@ -158,7 +162,7 @@ def _product(by: Any, matrix: Csr, span: Span) -> np.ndarray:
     return row_sums(_scaled(np.multiply, by, 1, matrix, span))
 
 
-def _sums(by: Any, matrix: Csr, span: Span) -> Columns:
+def _sums(by: Any, matrix: Csr, span: Span) -> Arrays:
     matrix = _scaled(np.multiply, by, 1, matrix, span)
     row, column, value = span.entries(matrix)
     return row_sums(matrix), row_sums(matrix._replace(value=value * (row == column)))
@@ -189,7 +193,7 @@ def _swept(
     return new[span.rows].copy()
 
 
-def links_between_modules(flow: ShardedFlow, tree: Tree, most: int) -> Columns:
+def links_between_modules(flow: ShardedFlow, tree: Tree, most: int) -> Arrays:
     """The source, target and flow of the links between the children of each module of modules.
 
     If there are more than `most`, only the links of the first children of each module are kept.
@@ -216,7 +220,7 @@ def _between_siblings(tree: Tree, shard: Csr | Units, span: Span) -> Csr:
     return without_spare_room(from_entries(len(tree.parent), row, column, finest.value * share))
 
 
-def _least_rank(rank: np.ndarray, entries: Columns) -> np.ndarray:
+def _least_rank(rank: np.ndarray, entries: Arrays) -> np.ndarray:
     return np.minimum(rank.take(entries[0]), rank.take(entries[1]))
 
 
@@ -224,7 +228,7 @@ def _counts(rank: np.ndarray, links: Csr, span: Span) -> np.ndarray:
     return np.bincount(_least_rank(rank, span.entries(links)), minlength=rank.max() + 1)
 
 
-def _of_first(rank: np.ndarray, first: int, links: Csr, span: Span) -> Columns:
+def _of_first(rank: np.ndarray, first: int, links: Csr, span: Span) -> Arrays:
     entries = span.entries(links)
     is_kept = _least_rank(rank, entries) < first
     return tuple(it[is_kept] for it in entries)

@@ -20,7 +20,7 @@ from hmap_core.search.tree_conversion import Unordered, module_table, tree_of
 from hmap_core.search.units import Units
 from hmap_core.shards.moves import first_clusters, moved_on_shards, state_on
 from hmap_core.shards.network import ShardedNetwork, Span, units_of_height
-from hmap_core.shards.runner import Columns, ShardSettings, end_to_end, seeds
+from hmap_core.shards.runner import Arrays, ShardSettings, end_to_end, seeds
 
 
 class LinedUpTree(NamedTuple):
@@ -32,12 +32,12 @@ class LinedUpTree(NamedTuple):
 
 
 def with_levels(
-    network: ShardedNetwork, tree: Unordered, brief: ShardSettings, numbers: random.Random
+    network: ShardedNetwork, tree: Unordered, setup: ShardSettings, numbers: random.Random
 ) -> LinedUpTree:
     """Keep the tree's lowest modules as they are, and find better levels above them."""
     label, is_module, tree_above = _peeled(ordered_tree(*tree, network.flows.visit))
     above = network.contracted(label, network.height + 1)
-    home, parent, place = _searched(above, tree_above, brief, numbers)
+    home, parent, place = _searched(above, tree_above, setup, numbers)
     own = np.where(is_module, is_module.cumsum() + (len(parent) - 1), home)
     return LinedUpTree(own.take(label), np.append(parent, home[is_module]), place.take(label))
 
@@ -57,31 +57,31 @@ def _peeled(tree: Tree) -> tuple[np.ndarray, np.ndarray, Tree]:
 
 
 def _searched(
-    network: ShardedNetwork, tree: Tree, brief: ShardSettings, numbers: random.Random
+    network: ShardedNetwork, tree: Tree, setup: ShardSettings, numbers: random.Random
 ) -> LinedUpTree:
     """Search the levels above a network's nodes.
 
     If a sample would leave each node too few links, begin one level higher.
     """
-    linked, cluster = int(np.count_nonzero(network.degree)), network.shards.cluster
-    room = max(brief.room, tuning.LEAST_SAMPLED * linked)
-    if network.links > brief.room < room:
+    linked, runner = int(np.count_nonzero(network.degree)), network.shards.runner
+    room = max(setup.room, tuning.LEAST_SAMPLED * linked)
+    if network.links > setup.room < room:
         if len(tree.parent) == 1:
-            tree = flat_tree(first_clusters(network, brief, numbers).astype(np.int32))
+            tree = flat_tree(first_clusters(network, setup, numbers).astype(np.int32))
         if len(_peeled(tree)[1]) < len(tree.home) - tuning.SHARD_STALL * linked:
-            return with_levels(network, tree, brief, numbers)
+            return with_levels(network, tree, setup, numbers)
     strength = 2 * network.flows.visit - network.flows.surplus
     step = partial(_sample, strength, room / max(network.links, 1))
     samples = network.shards.each(step, seeds(numbers, len(network.shards.spans)))
-    search = partial(_searched_sample, brief, network.flows.surplus, tree, network.height)
-    (layout,) = cluster.fetched(cluster.each(search, [samples], seeds(numbers, 1)))
+    search = partial(_searched_sample, setup, network.flows.surplus, tree, network.height)
+    (layout,) = runner.fetched(runner.each(search, [samples], seeds(numbers, 1)))
     found = layout[:2]
     for _ in range(tuning.SAMPLE_MOVES if room < network.links else 0):
-        found = moved_on_shards(network, state_on(network, found, brief)[0], brief, numbers)
+        found = moved_on_shards(network, state_on(network, found, setup)[0], setup, numbers)
     return layout._replace(home=found[0], parent=found[1])
 
 
-def _sample(strength: np.ndarray, share: float, units: Units, span: Span, seed: int) -> Columns:
+def _sample(strength: np.ndarray, share: float, units: Units, span: Span, seed: int) -> Arrays:
     """Draw about this share of the shard's links to earlier nodes, and divide each one's flow by
     its chance of being drawn.
 
@@ -99,11 +99,11 @@ def _sample(strength: np.ndarray, share: float, units: Units, span: Span, seed: 
 
 
 def _searched_sample(
-    brief: ShardSettings,
+    setup: ShardSettings,
     surplus: np.ndarray,
     tree: Tree,
     height: int,
-    samples: list[Columns],
+    samples: list[Arrays],
     seed: int,
 ) -> LinedUpTree:
     links = symmetrised(from_entries(len(surplus), *end_to_end(samples)))
@@ -112,7 +112,7 @@ def _searched_sample(
     flows = FlowNetwork(links, (boundary + surplus) / 2, surplus)
     modules = module_table(flows, score(flows, tree), of_subtrees=True)
     state = SearchTree(
-        brief.run(seed),
+        setup.run(seed),
         units_of_height(height, flows),
         tree.home.astype(np.uint32),
         modules,

@@ -15,7 +15,7 @@ from hmap_core.runtime.crew import Share, part_of
 from hmap_core.runtime.drivers import driver, shared
 from hmap_core.search import tuning
 from hmap_core.search.clustering import ClusterRules, Clusters, recounted, wishes
-from hmap_core.search.cost import LEAST_GAIN, MODULE, copied, joined_row, update_costs
+from hmap_core.search.cost import LEAST_GAIN, MODULE, copied, joined_tables, update_costs
 from hmap_core.search.rounds import Step, take
 from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.starts import balanced
@@ -23,7 +23,7 @@ from hmap_core.search.tree_conversion import Unordered, module_table
 from hmap_core.search.units import Units
 from hmap_core.search.visits import line_up
 from hmap_core.shards.network import ShardedNetwork, Span, even_stretches
-from hmap_core.shards.runner import Columns, ShardSettings, end_to_end, seeds
+from hmap_core.shards.runner import Arrays, ShardSettings, end_to_end, seeds
 
 
 class _ClusterFigures(NamedTuple):
@@ -42,30 +42,28 @@ class _ShardBatch(NamedTuple):
 
 
 def first_clusters(
-    network: ShardedNetwork, brief: ShardSettings, numbers: random.Random
+    network: ShardedNetwork, setup: ShardSettings, numbers: random.Random
 ) -> np.ndarray:
     """Each node's cluster after one round of moves, which ignore direction.
 
     Each batch is held by itself, so that a step brings back from the disk only what it reads.
     """
-    shards, flows, cluster = network.shards, network.flows, network.shards.cluster
+    shards, flows, runner = network.shards, network.flows, network.shards.runner
     divided = shards.each(_batches, seeds(numbers, len(shards.spans)))
-    batches = [cluster.each(itemgetter(at), divided) for at in range(tuning.SHARD_BATCHES)]
-    nodes, own_leave = end_to_end(cluster.fetched(cluster.each(_leaving, divided)))
+    batches = [runner.each(itemgetter(at), divided) for at in range(tuning.SHARD_BATCHES)]
+    nodes, own_leave = end_to_end(runner.fetched(runner.each(_leaving, divided)))
     label, leave = np.arange(len(nodes), dtype=np.uint32), np.bincount(nodes, own_leave)
     del divided, nodes, own_leave
     for batch in batches * tuning.SHARD_PASSES:
         use = np.bincount(label, flows.visit - flows.surplus / 2).astype(np.float32)
         clusters = _ClusterFigures(label, leave.clip(0).astype(np.float32), use)
-        step = partial(_wished, brief, clusters, float(leave.sum()))
-        movers, goals = end_to_end(cluster.fetched(cluster.each(step, batch)))
+        step = partial(_wished, setup, clusters, float(leave.sum()))
+        movers, goals = end_to_end(runner.fetched(runner.each(step, batch)))
         if not len(movers):
             continue
         old, label = label, label.copy()
         label[movers] = goals
-        lost, gained = end_to_end(
-            cluster.fetched(cluster.each(partial(_changes, old, label), batch))
-        )
+        lost, gained = end_to_end(runner.fetched(runner.each(partial(_changes, old, label), batch)))
         np.subtract.at(leave, old.take(movers), lost)
         np.add.at(leave, goals, gained)
         label, kept = renumber(label, len(leave))
@@ -88,13 +86,13 @@ def _batches(units: Units, span: Span, seed: int) -> list[_ShardBatch]:
     ]
 
 
-def _leaving(batches: list[_ShardBatch]) -> Columns:
+def _leaving(batches: list[_ShardBatch]) -> Arrays:
     return end_to_end((it.nodes, it.units.rows["exit"]) for it in batches)
 
 
 def _wished(
-    brief: ShardSettings, clusters: _ClusterFigures, rate: float, batch: _ShardBatch
-) -> Columns:
+    setup: ShardSettings, clusters: _ClusterFigures, rate: float, batch: _ShardBatch
+) -> Arrays:
     """Give the nodes of a batch that would move, and the clusters that they would move to.
 
     Only the clusters that the batch touches get rows, since rows for all clusters might not fit in
@@ -114,14 +112,14 @@ def _wished(
     update_costs(rows)
     columns = np.arange(count, len(seen), dtype=np.uint32)
     view = Units(links._replace(column=columns), copied(movers))
-    rules = ClusterRules(False, LEAST_GAIN, brief.run(0).effort.haste.of_best)
+    rules = ClusterRules(False, LEAST_GAIN, setup.run(0).effort.haste.of_best)
     wish = label[:count].copy()
     wishes(0, view, Clusters(label, rows, np.array([rate])), rules, wish)
     moves = wish != label[:count]
     return nodes[moves], old.take(wish[moves]).astype(np.uint32)
 
 
-def _changes(old: np.ndarray, new: np.ndarray, batch: _ShardBatch) -> Columns:
+def _changes(old: np.ndarray, new: np.ndarray, batch: _ShardBatch) -> Arrays:
     """Give the exit flow that each moved node takes from one cluster and adds to another.
 
     That is the node's own exit flow, less its links inside the cluster.
@@ -148,21 +146,21 @@ def _recount(
 
 
 def state_on(
-    network: ShardedNetwork, tree: Unordered, brief: ShardSettings
+    network: ShardedNetwork, tree: Unordered, setup: ShardSettings
 ) -> tuple[SearchTree, Scored]:
     """A tree's state, whose units stay on the shards, and its exact score before it was tidied."""
     scored = network.score(ordered_tree(*tree, network.flows.visit))
     modules = module_table(network.flows, scored, of_subtrees=network.height > 0)
     units, home = Units(network.flows.links, modules[:0].copy()), scored.tree.home.astype(np.uint32)
-    (state := SearchTree(brief.run(0), units, home, modules, network.height)).tidy()
+    (state := SearchTree(setup.run(0), units, home, modules, network.height)).tidy()
     return state, scored
 
 
 def moved_on_shards(
-    network: ShardedNetwork, state: SearchTree, brief: ShardSettings, numbers: random.Random
+    network: ShardedNetwork, state: SearchTree, setup: ShardSettings, numbers: random.Random
 ) -> Unordered:
     """Let every shard move its own nodes, unaware of the others' moves, and give the tree."""
-    step = partial(_moved, brief, state.home, state.modules, network.height)
+    step = partial(_moved, setup, state.home, state.modules, network.height)
     homes, parents, size = [], [state.modules["parent"]], len(state.modules)
     for home, above in network.shards.results(step, seeds(numbers, len(network.shards.spans))):
         homes.append(np.where(home < len(state.modules), home, home + (size - len(state.modules))))
@@ -172,7 +170,7 @@ def moved_on_shards(
 
 
 def _moved(
-    brief: ShardSettings,
+    setup: ShardSettings,
     home: np.ndarray,
     modules: np.ndarray,
     height: int,
@@ -192,9 +190,9 @@ def _moved(
     unit[span.rows] = np.arange(count)
     start, column, value = units.links
     links = Csr(np.pad(start, (0, size), "edge"), unit.take(column), value)
-    seen = Units(links, joined_row(units.rows, np.zeros(size, MODULE)))
+    seen = Units(links, joined_tables(units.rows, np.zeros(size, MODULE)))
     homes = np.append(home[span.rows], np.arange(size, dtype=np.uint32))
     active = np.arange(count + size) < count
-    state = SearchTree(brief.run(seed), seen, homes, modules, height, active)
+    state = SearchTree(setup.run(seed), seen, homes, modules, height, active)
     take(state, Step.MAKE_MOVES)
     return state.home[:count].copy(), state.modules["parent"][size:].copy()

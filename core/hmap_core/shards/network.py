@@ -18,7 +18,7 @@ from hmap_core.search.cost import update_costs
 from hmap_core.search.starts import relative_links
 from hmap_core.search.tree_conversion import node_units
 from hmap_core.search.units import Units
-from hmap_core.shards.runner import Columns, Held, ShardRunner, deal, end_to_end, folded, shuffled
+from hmap_core.shards.runner import Arrays, Held, ShardRunner, deal, end_to_end, folded, shuffled
 
 
 class Span(NamedTuple):
@@ -46,7 +46,7 @@ class Span(NamedTuple):
         start[self.first : self.last + 1], start[self.last + 1 :] = links.start, links.start[-1]
         return links._replace(start=start)
 
-    def entries(self, links: Csr) -> Columns:
+    def entries(self, links: Csr) -> Arrays:
         """The row, the column and the value of each of the shard's entries."""
         return links.rows() + np.uint32(self.first), links.column, links.value
 
@@ -71,13 +71,13 @@ def even_spans(links: np.ndarray, count: int) -> list[Span]:
 class Shards(NamedTuple):
     """A value on the workers for each span of rows."""
 
-    cluster: ShardRunner
+    runner: ShardRunner
     held: list[Held]
     spans: list[Span]
 
     def each(self, step: Callable[..., Any], *more: Sequence[Any]) -> list[Held]:
         """Begin `step(shard, span, *more)` for each shard."""
-        return self.cluster.each(step, self.held, self.spans, *more)
+        return self.runner.each(step, self.held, self.spans, *more)
 
     def mapped(self, step: Callable[..., Any], *more: Sequence[Any]) -> "Shards":
         """The results of `each`, as shards."""
@@ -85,38 +85,38 @@ class Shards(NamedTuple):
 
     def results(self, step: Callable[..., Any], *more: Sequence[Any]) -> list[Any]:
         """Run `each`, and fetch its results."""
-        return self.cluster.fetched(self.each(step, *more))
+        return self.runner.fetched(self.each(step, *more))
 
     def total(self, step: Callable[..., Any], combine: Callable[[Any, Any], Any] = np.add) -> Any:
         """The results of `each`, combined on the workers."""
-        return self.cluster.fetched([folded(self.cluster, self.each(step), combine)])[0]
+        return self.runner.fetched([folded(self.runner, self.each(step), combine)])[0]
 
     def per_row(self, step: Callable[..., np.ndarray], *more: Sequence[Any]) -> np.ndarray:
         """The results of a step that gives a value for each row."""
         return np.concatenate(self.results(step, *more))
 
 
-def dealt_by_row(entries: Columns, spans: list[Span]) -> list[Columns]:
+def dealt_by_row(entries: Arrays, spans: list[Span]) -> list[Arrays]:
     """Deal some entries out to the shards. The first column has each entry's row."""
     counts = [span.last - span.first for span in spans]
     shard = np.arange(len(spans), dtype=np.min_scalar_type(len(spans))).repeat(counts)
     return deal(entries, shard.take(entries[0]), len(spans))
 
 
-def matrix_of(cluster: ShardRunner, dealt: list[Held], spans: list[Span]) -> Shards:
+def matrix_of(runner: ShardRunner, dealt: list[Held], spans: list[Span]) -> Shards:
     """The `Csr` of each shard, out of entries that were `dealt_by_row`."""
     rows = sum(span.links for span in spans)
-    return Shards(cluster, shuffled(cluster, dealt, rows, assembled, spans), spans)
+    return Shards(runner, shuffled(runner, dealt, rows, assembled, spans), spans)
 
 
 def sum_of(terms: Shards) -> Shards:
     """The sum of whole matrices, one on each shard, in new shards that are no larger than those."""
     links, room = terms.total(_row_lengths), max(span.links for span in terms.spans)
     spans = even_spans(links, min(int(links.sum()) // max(room, 1) + 1, len(terms.spans)))
-    return matrix_of(terms.cluster, terms.each(partial(_dealt, spans)), spans)
+    return matrix_of(terms.runner, terms.each(partial(_dealt, spans)), spans)
 
 
-def assembled(entries: Columns, span: Span) -> Csr:
+def assembled(entries: Arrays, span: Span) -> Csr:
     """A shard's rows, sorted, with repeats added up. Entries without values count 1."""
     row, column, *value = entries
     matrix = without_spare_room(from_entries(span.size, row, column, value[0] if value else None))
@@ -202,7 +202,7 @@ def _as_units(height: int, links: Csr, _: Span, visit: np.ndarray, surplus: np.n
     return units_of_height(height, FlowNetwork(links, visit, surplus))
 
 
-def _of_nodes(units: Units, _: Span) -> Columns:
+def _of_nodes(units: Units, _: Span) -> Arrays:
     rows = units.rows
     return rows["use"].copy(), rows["enter"] - rows["exit"], np.diff(units.links.start)
 
@@ -246,5 +246,5 @@ def _row_lengths(matrix: Csr, _: Span) -> np.ndarray:
     return np.diff(matrix.start).astype(np.int64)
 
 
-def _dealt(spans: list[Span], matrix: Csr, _: Span) -> list[Columns]:
+def _dealt(spans: list[Span], matrix: Csr, _: Span) -> list[Arrays]:
     return dealt_by_row((matrix.rows(), matrix.column, matrix.value), spans)

@@ -14,7 +14,7 @@ from hmap_core.search.search_tree import SearchTree
 from hmap_core.search.tree_parts import Parting, Refined, dealt_out, join_parts, refined_part
 from hmap_core.search.units import Units
 from hmap_core.shards.network import ShardedNetwork, Span
-from hmap_core.shards.runner import Columns, ShardSettings, deal, seeds, shuffled
+from hmap_core.shards.runner import Arrays, ShardSettings, deal, seeds, shuffled
 
 
 def refine_in_parts(
@@ -22,7 +22,7 @@ def refine_in_parts(
     state: SearchTree,
     place: np.ndarray,
     bits: float,
-    brief: ShardSettings,
+    setup: ShardSettings,
     numbers: random.Random,
 ) -> None:
     """Refine a state whose codelength is about `bits`.
@@ -30,16 +30,16 @@ def refine_in_parts(
     Modules share a part if their nodes are near each other in `place`.
     """
     _line_up(state, place)
-    count, cluster = len(network.shards.spans), network.shards.cluster
+    count, runner = len(network.shards.spans), network.shards.runner
     work = np.bincount(state.home, network.degree + tuning.UNIT_WORK, len(state.modules))
     cut, _ = dealt_out(state.modules, work, count)
     cut.part[work > tuning.LARGEST_PART * work.sum() / count] = -1
     if parts := cut.numbers():
         dealt = network.shards.each(partial(_dealt, state.home, cut, parts))
-        step = partial(_refined, brief, state.home, state.modules, cut, bits / count)
-        done = shuffled(cluster, dealt, network.links, step, parts, seeds(numbers, len(parts)))
+        step = partial(_refined, setup, state.home, state.modules, cut, bits / count)
+        done = shuffled(runner, dealt, network.links, step, parts, seeds(numbers, len(parts)))
         del dealt
-        join_parts(state, cut, cluster.fetched(done))
+        join_parts(state, cut, runner.fetched(done))
 
 
 def _line_up(state: SearchTree, place: np.ndarray) -> None:
@@ -57,7 +57,7 @@ def _line_up(state: SearchTree, place: np.ndarray) -> None:
 
 def _dealt(
     home: np.ndarray, cut: Parting, parts: list[int], units: Units, span: Span
-) -> list[Columns]:
+) -> list[Arrays]:
     """Deal out a shard's nodes, with their rows and their links within regions, to the parts."""
     own, region = home[span.rows], cut.regions()
     receiver = np.where(cut.part < 0, len(parts), np.searchsorted(parts, cut.part)).take(own)
@@ -71,12 +71,12 @@ def _dealt(
 
 
 def _refined(
-    brief: ShardSettings,
+    setup: ShardSettings,
     home: np.ndarray,
     modules: np.ndarray,
     cut: Parting,
     bits: float,
-    columns: Columns,
+    columns: Arrays,
     part: int,
     seed: int,
 ) -> Refined:
@@ -92,5 +92,5 @@ def _refined(
         split_apart(own)
 
     return refined_part(
-        SearchTree(brief.run(seed), units, home, modules), cut, part, nodes, units, refine
+        SearchTree(setup.run(seed), units, home, modules), cut, part, nodes, units, refine
     )

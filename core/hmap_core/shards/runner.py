@@ -13,7 +13,7 @@ from hmap_core.search import tuning
 from hmap_core.search.search_tree import SearchSettings, TrialContext
 
 Held = Any  # A handle on a result that stays on the workers, for as long as the handle lives.
-Columns = tuple[np.ndarray, ...]
+Arrays = tuple[np.ndarray, ...]
 
 _BUNDLED_ROWS = 2_000_000  # To get its own rows, a receiver is sent a bundle of at most so many.
 
@@ -46,16 +46,16 @@ class InProcess:
         return list(held)
 
 
-def folded(cluster: ShardRunner, held: list[Held], combine: Callable[[Any, Any], Any]) -> Held:
+def folded(runner: ShardRunner, held: list[Held], combine: Callable[[Any, Any], Any]) -> Held:
     """Combine all the results into one, two at a time. The pairs never depend on the workers."""
     while len(held) > 1:
         paired = len(held) // 2 * 2
-        held = cluster.each(combine, held[0:paired:2], held[1:paired:2]) + held[paired:]
+        held = runner.each(combine, held[0:paired:2], held[1:paired:2]) + held[paired:]
     return held[0]
 
 
 def shuffled(
-    cluster: ShardRunner,
+    runner: ShardRunner,
     dealt: list[Held],
     rows: int,
     build: Callable[..., Any],
@@ -70,28 +70,24 @@ def shuffled(
     width = max(_BUNDLED_ROWS * count // max(rows, 1), 1)
     bundles = [slice(first, first + width) for first in range(0, count, width)]
     if len(bundles) > 1:
-        dealt = cluster.each(getitem, *zip(*product(dealt, bundles), strict=True))
+        dealt = runner.each(getitem, *zip(*product(dealt, bundles), strict=True))
     own = [dealt[at // width :: len(bundles)] for at in range(count)]
-    return cluster.each(
-        partial(_built, build), own, [at % width for at in range(count)], *arguments
-    )
+    return runner.each(partial(_built, build), own, [at % width for at in range(count)], *arguments)
 
 
-def deal(columns: Columns, receiver: np.ndarray, count: int) -> list[Columns]:
+def deal(columns: Arrays, receiver: np.ndarray, count: int) -> list[Arrays]:
     """The rows of some columns for each of so many receivers. Each piece has memory of its own."""
     order = np.argsort(receiver.astype(np.min_scalar_type(count)), kind="stable")
     ends = np.bincount(receiver, minlength=count).cumsum()
     return [tuple(it.take(rows) for it in columns) for rows in np.split(order, ends[:-1])]
 
 
-def end_to_end(pieces: Iterable[Columns]) -> Columns:
+def end_to_end(pieces: Iterable[Arrays]) -> Arrays:
     """The rows of all the pieces."""
     return tuple(map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def _built(
-    build: Callable[..., Any], bundles: list[list[Columns]], at: int, *arguments: Any
-) -> Any:
+def _built(build: Callable[..., Any], bundles: list[list[Arrays]], at: int, *arguments: Any) -> Any:
     return build(end_to_end(it[at] for it in bundles), *arguments)
 
 

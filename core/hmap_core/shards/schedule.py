@@ -50,7 +50,7 @@ class _ShardedTrial:
         size = len(network.degree)
         self._network, self._phase = network, phase
         self._numbers = random.Random(seed << 64 | index)
-        self._brief = ShardSettings(settings, size, network.links // len(network.shards.spans))
+        self._setup = ShardSettings(settings, size, network.links // len(network.shards.spans))
         self._one_level = one_level_codelength(network.flows)
         # All nodes count as one component until the true components are known.
         self._component = np.ones(size, np.int32)
@@ -60,8 +60,8 @@ class _ShardedTrial:
 
     def run(self, threads: int, report: Callable[[float], None] | None) -> Scored:
         """Find the first modules, and then run rounds on the levels, the parts and the nodes."""
-        network, brief, numbers = self._network, self._brief, self._numbers
-        effort = tuning.EFFORTS[brief.settings.effort]
+        network, setup, numbers = self._network, self._setup, self._numbers
+        effort = tuning.EFFORTS[setup.settings.effort]
         self._phase("finding the first modules")
         state = self._settled(self._first_modules())
         for number in range(1, effort.rounds + 1 if network.links else 0):
@@ -69,13 +69,13 @@ class _ShardedTrial:
             self._phase(f"round {number}: finding the levels")
             # The first modules are refined before they merge, since parts seldom undo a merger.
             if number == 1 and effort.rounds > 1:
-                layout = with_levels(network, tree_of(state), brief, numbers)
+                layout = with_levels(network, tree_of(state), setup, numbers)
             else:
                 layout = self._merged_with_levels(state)
             state = self._settled(layout[:2])
             before = min(before, self.tracked)
             self._phase(f"round {number}: refining the parts")
-            refine_in_parts(network, state, layout.place, self.tracked, brief, numbers)
+            refine_in_parts(network, state, layout.place, self.tracked, setup, numbers)
             self._phase(f"round {number}: moving the nodes")
             state = self._with_nodes_moved(state)
             if report:
@@ -93,22 +93,22 @@ class _ShardedTrial:
     def _first_modules(self) -> Unordered:
         """Cluster the nodes, and then cluster those clusters."""
         seen = self._network.relative() if has_sink(self._network.flows) else self._network
-        label = first_clusters(seen, self._brief, self._numbers)
+        label = first_clusters(seen, self._setup, self._numbers)
         coarse = seen.contracted(label, 0)
         self._component = coarse.components().take(label)
         return flat_tree(
-            first_clusters(coarse, self._brief, self._numbers).take(label).view(np.int32)
+            first_clusters(coarse, self._setup, self._numbers).take(label).view(np.int32)
         )
 
     def _merged_with_levels(self, state: SearchTree) -> LinedUpTree:
         """Merge finest modules, which no part can do across its cuts, and then find the levels."""
-        brief, numbers = self._brief, self._numbers
+        setup, numbers = self._setup, self._numbers
         label, old = renumber(state.home, len(state.modules))
         coarse = self._network.contracted(label, 0)
         merged = moved_on_shards(
-            coarse, state_on(coarse, (old, tree_of(state)[1]), brief)[0], brief, numbers
+            coarse, state_on(coarse, (old, tree_of(state)[1]), setup)[0], setup, numbers
         )
-        home, parent, place = with_levels(coarse, merged, brief, numbers)
+        home, parent, place = with_levels(coarse, merged, setup, numbers)
         return LinedUpTree(home.take(label), parent, place.take(label))
 
     def _with_nodes_moved(self, state: SearchTree) -> SearchTree:
@@ -116,7 +116,7 @@ class _ShardedTrial:
 
         It can, since hubs in different shards move without seeing each other.
         """
-        after = self._settled(moved_on_shards(self._network, state, self._brief, self._numbers))
+        after = self._settled(moved_on_shards(self._network, state, self._setup, self._numbers))
         return after if after.cost() <= state.cost() else self._settled(tree_of(state))
 
     def _settled(self, tree: Unordered) -> SearchTree:
@@ -124,7 +124,7 @@ class _ShardedTrial:
 
         The shortest tree so far is remembered.
         """
-        state, scored = state_on(self._network, tree, self._brief)
+        state, scored = state_on(self._network, tree, self._setup)
         take(state, Step.PRUNE)
         if (bits := self._one_level + state.cost()) < self.tracked:
             self._tree, self._scorer, self.tracked = tree_of(state), scorer_among(scored), bits

@@ -53,7 +53,7 @@ def path_states(
     return PathStates(memory, source.astype(np.uint32), target.astype(np.uint32), total)
 
 
-class _Steps(NamedTuple):
+class _PathSteps(NamedTuple):
     """Steps to the node `at` a position, with so many nodes `before` them in their path.
 
     Each is `seen` so many times in its `fold`. The steps of one `stretch` are held out together.
@@ -79,7 +79,7 @@ def best_order(nodes: np.ndarray, lengths: np.ndarray, weight: np.ndarray) -> in
     for order in range(_HIGHEST + 1):
         if order > best + _PATIENCE or not (known := steps.before >= order).any():
             break
-        own = _Steps(*(it[known] for it in steps))
+        own = _PathSteps(*(it[known] for it in steps))
         if order:
             context[known] = distinct_pairs(context[known], nodes[own.at - order])[2]
         former = -np.log2(chance)
@@ -92,7 +92,7 @@ def best_order(nodes: np.ndarray, lengths: np.ndarray, weight: np.ndarray) -> in
     return best
 
 
-def _in_folds(lengths: np.ndarray, weight: np.ndarray) -> tuple[_Steps, np.ndarray]:
+def _in_folds(lengths: np.ndarray, weight: np.ndarray) -> tuple[_PathSteps, np.ndarray]:
     """Deal the steps of the paths into folds, and count how often each stretch is seen.
 
     Whole weights are counts, so each sighting of a path gets its own fold. With other weights, a
@@ -115,11 +115,11 @@ def _in_folds(lengths: np.ndarray, weight: np.ndarray) -> tuple[_Steps, np.ndarr
     size = np.minimum(lengths[path] - before, _STRETCH)
     stretch, before = np.repeat(np.arange(len(size)), size), spans(before, size)
     at = (np.cumsum(lengths) - lengths)[path[stretch]] + before
-    return _Steps(at, before, seen[stretch], fold[stretch], stretch), seen
+    return _PathSteps(at, before, seen[stretch], fold[stretch], stretch), seen
 
 
 def _predicted(
-    steps: _Steps, context: np.ndarray, node: np.ndarray, lower: np.ndarray
+    steps: _PathSteps, context: np.ndarray, node: np.ndarray, lower: np.ndarray
 ) -> np.ndarray:
     """Each step's probability by the other folds, which falls back on that at the `lower` order.
 

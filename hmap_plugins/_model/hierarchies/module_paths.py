@@ -10,7 +10,7 @@ import numpy as np
 from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_plugins._model.networks.checks import is_missing
 
-Path = tuple[Any, ...]
+ModulePath = tuple[Any, ...]
 _PATH_TEXT = re.compile(r"\d+(:\d+)*")
 
 
@@ -53,7 +53,7 @@ def _check_count(nodes: Sequence[Hashable], entries: list[Any]) -> None:
     )
 
 
-def as_path(node: Hashable, entry: Any) -> Path:
+def as_path(node: Hashable, entry: Any) -> ModulePath:
     """A node's label or path, as a tuple."""
     if isinstance(entry, set | dict):
         raise TypeError(f"node {node!r} has {entry!r:.40}, which is neither a label nor a path")
@@ -62,7 +62,7 @@ def as_path(node: Hashable, entry: Any) -> Path:
     return tuple(entry) if isinstance(entry, tuple | list) else (entry,)
 
 
-def _modules(paths: list[Path]) -> tuple[np.ndarray, np.ndarray]:
+def _modules(paths: list[ModulePath]) -> tuple[np.ndarray, np.ndarray]:
     """The module that each path ends in, and each module's parent."""
     if paths == [()]:
         paths = [(0,)]

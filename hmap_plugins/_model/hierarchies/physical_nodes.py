@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 # If the arcs leave more than this share of a visit rate unexplained, the rest is a self-loop.
 _ROUNDING = 1e-9
 
-Columns = dict[str, list[Any]]
+Attributes = dict[str, list[Any]]
 
 
 def memberships(record: HierarchyRecord, level: int) -> csr_array:
@@ -156,7 +156,7 @@ def _link_ends(record: HierarchyRecord) -> Arcs:
     )
 
 
-def graph_columns(record: HierarchyRecord, nodes: NodeSet) -> Columns:
+def graph_columns(record: HierarchyRecord, nodes: NodeSet) -> Attributes:
     """Give the attributes for a graph of the hierarchy's nodes, or of their physical nodes."""
     with suppress(*(() if record.states is None else (ValueError,))):
         return columns_of(record, aligned_exactly(nodes, node_set(record), "hierarchy"))
@@ -182,7 +182,7 @@ class LayerColumns:
         layers = _part(record, [states.layers[at] for at in used], Origin())
         self._row = dict(zip(given, _rows(NodeSet(given), layers, "layer"), strict=True))
 
-    def of(self, layer: Hashable, nodes: NodeSet) -> Columns:
+    def of(self, layer: Hashable, nodes: NodeSet) -> Attributes:
         """The values for one layer's nodes."""
         states = self._states[self._row[layer]]
         own = replace(self._physical, ids=[self._physical.ids[at] for at in states.tolist()])

@@ -262,10 +262,15 @@ def _read(path: Path, options: Mapping[str, Any]) -> Network:
         what = "this kind of file" if format is None else f"the format {format!r}"
         known = ", ".join(described("reads"))
         raise ValueError(f"{path}: cannot read a network from {what}; readable are: {known}")
+    where = "" if str(path) == "-" else f"{path.name}: "
+    if reading is not options and network._states is not None:
+        # The weights were read only to choose links, which does not suit states.
+        with blaming(where):
+            options = suited(AFTER_READING, Given(path, options, network))
+        return _read(path, options)
     options = without(options, network._origin.ignored)
     network = _as_asked(_with_positions(network), path, reading["weight"], options["directed"])
     warn_of_lost_weights(network, options["weight"])
-    where = "" if str(path) == "-" else f"{path.name}: "
     warn_of_odd_ids(network, options, where)
     if options["directed"] is None and not network._origin.columns:
         warn_if_triangular(network, network._origin.format in _MATRICES, where)

@@ -116,6 +116,16 @@ def test_an_option_that_does_not_suit_is_dropped_from_a_recipe_but_refused_if_gi
         hmap.update(second, h, **options)
 
 
+def test_weights_stay_ignored_where_the_choice_of_links_does_not_suit(tmp_path):
+    layer = [(a, b, a + 1) for a, b in RING]
+    h = hmap.partition([layer, layer], min_weight=2, weight=None, seed=1)
+    (path := tmp_path / "trips.paths").write_text("0 1 2 0 3\n2 3 4 5 2\n")
+    with pytest.warns(hmap.HmapWarning):
+        updated = hmap.update(path, h)
+    assert updated.nodes == hmap.read(path, weight=None).nodes
+    assert updated.recipe["weight"] is None
+
+
 def test_an_update_keeps_the_windows_where_they_were():
     contacts = CALLS.assign(day=CALLS.day * 100 + CALLS.caller * 9)
     h = hmap.partition(contacts, time="day", window=100, seed=1, **ENDS)

@@ -1,6 +1,7 @@
 """Input that could be misread: it is read rightly, or a warning says what to give instead."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -226,3 +227,20 @@ def test_all_singletons_get_a_remark_with_the_cause(diagonal, markov_time, cause
 def test_a_printed_result_says_whether_it_was_directed():
     assert "6, undirected" in str(hmap.partition(nx.Graph(EDGES)))
     assert "6, directed" in str(hmap.partition(nx.DiGraph(EDGES)))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.adjlist", "Ann{}Bo Cy\nBo Cy Di\n"),
+        ("a.sif", "Ann pp Bo{}Cy\nBo pp Di\n"),
+        ("a.paths", "Ann Bo{}Cy Di\nDi Cy Bo Ann\n"),
+    ],
+)
+def test_a_no_break_space_between_two_fields_gives_a_warning(name, text, tmp_path):
+    (path := tmp_path / name).write_text(text.format("\xa0"), "utf-8")
+    with pytest.warns(hmap.HmapWarning, match="may be several fields"):
+        hmap.read(path)
+    path.write_text(text.format(" ").replace("Di", "Di\xa0Lee"), "utf-8")
+    with warnings.catch_warnings(action="error"):
+        assert "Di\xa0Lee" in hmap.read(path).physical

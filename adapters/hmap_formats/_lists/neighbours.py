@@ -18,14 +18,15 @@ def read_adjacency_list(data: bytes, options: FileOptions) -> Network:
     """
     pick_weight([], options.weight)
     grid = TextGrid(plain_text(data, options.encoding), options)
-    lists = []
+    listed, counts = list[str](), list[int]()
     for offset, (node, *neighbours) in grid.rows():
         node, *first = node.split(":", 1) if node.endswith(":") or ": " in node else [node]
         neighbours = [it for it in map(str.strip, (*first, *neighbours)) if it]
         if not node:
             raise grid.unexpected(offset, "a node and its neighbours")
-        lists.append([node, *neighbours])
-    names, codes = _edges_of(lists)
+        listed += node, *neighbours
+        counts.append(len(neighbours))
+    names, codes = _edges_of(listed, counts)
     nodes, ends = number_nodes(np.empty((2, 0), np.uint32), names, codes)
     if not options.directed:
         ends = np.unique(np.sort(ends, axis=0), axis=1)
@@ -35,21 +36,23 @@ def read_adjacency_list(data: bytes, options: FileOptions) -> Network:
 def read_lgl(data: bytes, options: FileOptions) -> Network:
     """Read the Large Graph Layout's format: a line `# node`, then a line for each neighbour."""
     text = plain_text(data, options.encoding)
-    lists: list[list[str]] = []
-    cells = []
+    listed, counts, cells = list[str](), list[int](), list[str]()
     for offset, fields in rows(text, range(len(text)), Dialect(comments="")):
         if fields[0].startswith("#"):
-            lists.append([it for it in (fields[0][1:], *fields[1:]) if it])
-            if len(lists[-1]) != 1:
+            node = [it for it in (fields[0][1:], *fields[1:]) if it]
+            if len(node) != 1:
                 raise unexpected(text, offset, "one node after the #")
-        elif not lists:
+            listed += node
+            counts.append(0)
+        elif not counts:
             raise unexpected(text, offset, "a line '# node' above its neighbours")
         elif len(fields) > 2 or not all(is_number(it) and "," not in it for it in fields[1:]):
             raise unexpected(text, offset, "a node and perhaps a weight")
         else:
-            lists[-1].append(fields[0])
+            listed.append(fields[0])
+            counts[-1] += 1
             cells.append(fields[1] if len(fields) > 1 else "")
-    names, (source, target) = _edges_of(lists)
+    names, (source, target) = _edges_of(listed, counts)
     nodes, weight = as_ids(names), None
     if pick_weight(["weight"], options.weight) is not None and any(cells):
         weight = parse_weights(
@@ -69,25 +72,27 @@ def read_sif(data: bytes, options: FileOptions) -> Network:
     """
     pick_weight([], options.weight)
     text = plain_text(data, options.encoding)
-    lists, links = [], set[tuple[str, ...]]()
+    listed, counts, kinds = list[str](), list[int](), list[str]()
     delimiter = "\t" if "\t" in text.rstrip() else BLANKS
     for offset, fields in rows(text, range(len(text)), Dialect(delimiter, "#")):
         if len(fields) == 2 or not all(fields):
             raise unexpected(text, offset, "a node, a kind of interaction and one or more nodes")
-        # As in Cytoscape, a repeated link adds nothing.
-        new = [it for it in dict.fromkeys(fields[2:]) if (*fields[:2], it) not in links]
-        links.update((*fields[:2], it) for it in new)
-        lists.append([fields[0], *new])
-    if not links:
+        listed += fields[0], *fields[2:]
+        counts.append(len(fields[2:]))
+        kinds += fields[1:2] * counts[-1]
+    if not kinds:
         raise ValueError("expected rows of a node, a kind of interaction and a node, found none")
-    names, (source, target) = _edges_of(lists)
+    names, ends = _edges_of(listed, counts)
+    # As in Cytoscape, a repeated link of one kind adds nothing.
+    pair = np.unique(ends[0] * len(names) + ends[1], return_inverse=True)[1]
+    first = np.unique(pair * len(kinds) + numbered_ids(kinds)[1], return_index=True)[1]
+    source, target = ends[:, np.sort(first)]
     edges = Edges(source, target, None, False)
     return network_of_edges(as_ids(names), edges, options.directed, Origin())
 
 
-def _edges_of(lists: list[list[str]]) -> tuple[list[str], np.ndarray]:
-    """Number the names in lists of a node and its neighbours, and give the ends of their edges."""
-    names, codes = numbered_ids([name for own in lists for name in own])
-    sizes = np.fromiter(map(len, lists), np.int64, len(lists))
-    heads = np.cumsum(sizes) - sizes
-    return names, np.stack([codes[heads].repeat(sizes - 1), np.delete(codes, heads)])
+def _edges_of(listed: list[str], counts: list[int]) -> tuple[list[str], np.ndarray]:
+    """Give the names and the edges' ends. Each node is listed before so many neighbours."""
+    names, codes = numbered_ids(listed)
+    heads = np.arange(len(counts)) + np.cumsum([0, *counts])[:-1]
+    return names, np.stack([codes[heads].repeat(counts), np.delete(codes, heads)])

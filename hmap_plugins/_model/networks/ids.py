@@ -137,7 +137,7 @@ def looked_up(ids: Sequence[Hashable], among: Sequence[Hashable]) -> np.ndarray:
 
 
 def warn_of_doubtful_ids(nodes: Sequence[Hashable], where: str = "") -> None:
-    """Warn of one node in two spellings, of a missing value as a node, and of rounded numbers."""
+    """Warn of ids that look alike, or like missing values, rounded numbers or several fields."""
     if not isinstance(nodes, range) and not (types := set(map(type, nodes))) <= {int, tuple}:
         for doubt in _doubts(nodes, types):
             warn(where + doubt)
@@ -155,6 +155,9 @@ def _doubts(nodes: Sequence[Any], types: set[type]) -> Iterator[str]:
         yield f"the ids {first} and {second} look alike, but are two nodes{more}"
     if rounded := next(filter(_ROUNDED.fullmatch, unusual), None):
         yield f"the id {rounded} seems rounded by a spreadsheet, which may have merged nodes"
+    known = set(texts) if (spaced := [it for it in unusual if "\xa0" in it]) else set()
+    for node in [it for it in spaced if known.intersection(it.split("\xa0"))][:1]:
+        yield f"the id {node!a} may be several fields, since a no-break space does not split them"
     for marker in _missing_values(texts, numbers)[:1]:
         yield f"the id {marker!r} looks like a missing value, but is a node like any other"
 

@@ -5,9 +5,7 @@ only its text.
 import os
 import sys
 import threading
-import unicodedata
 from contextlib import ExitStack, suppress
-from itertools import accumulate
 from typing import Any
 
 # These are the errors of a dead device, of a closed file, and of None or an object that is only
@@ -27,15 +25,17 @@ def print_line(text: str, stream: Any) -> Exception | None:
 
 def show_status(text: str) -> None:
     """Rewrite the last line of standard error. Not every terminal knows escape codes."""
+    from tqdm.utils import disp_len, disp_trim
+
     global _status_columns
     with _lock:
         text = _encodable("".join(c if c.isprintable() else " " for c in text), sys.stderr)
         # A carriage return cannot go back over a line that has wrapped.
         room = _terminal_columns() - 1
-        ends = [end for end in accumulate(map(_columns, text), initial=0) if end <= room]
-        blanks = " " * (min(_status_columns, room) - ends[-1])
-        _status_columns = ends[-1]
-        _write(f"\r{text[: len(ends) - 1]}{blanks}", sys.stderr)
+        text = disp_trim(text, room)
+        blanks = " " * (min(_status_columns, room) - disp_len(text))
+        _status_columns = disp_len(text)
+        _write(f"\r{text}{blanks}", sys.stderr)
 
 
 def erase_status() -> None:
@@ -93,7 +93,3 @@ def _terminal_columns() -> int:
     with suppress(*_TROUBLE):
         return os.get_terminal_size(sys.stderr.fileno()).columns or 80
     return 80
-
-
-def _columns(character: str) -> int:
-    return 2 if unicodedata.east_asian_width(character) in "WF" else 1

@@ -8,13 +8,7 @@ import numpy as np
 
 import hmap_plugins as hmap
 from hmap_anndata._plugin import CellGraph, graph_key, set_column, stored_graph
-from hmap_plugins.plugin import (
-    SearchOptions,
-    column_type,
-    is_instance,
-    node_columns,
-    record_of,
-)
+from hmap_plugins.plugin import SearchOptions, column_type, is_instance, node_columns, record_of
 
 
 class _ToolOptions(SearchOptions, total=False):

@@ -14,7 +14,7 @@ from hmap_formats._bytes import ArchiveFiles, tar_members, uncompressed, zip_mem
 from hmap_formats._detection import is_foreign, read_content
 from hmap_formats._documents.document import Document, Property, inferred
 from hmap_formats._documents.to_network import node_labels
-from hmap_formats._edges import distinct_ids
+from hmap_formats._edges import distinct_ids, has_both_ways
 from hmap_formats._options import FileOptions, find_name, pick_member
 from hmap_formats._text.decoding import decode_text
 from hmap_formats._text.direction import mentions_direction
@@ -136,11 +136,9 @@ def _with_direction(
     if options.directed is not None or record.directed:
         return network
     about = members.get(edges.removesuffix("edges.csv") + "gprops.csv", bytes)().decode("latin-1")
-    source, target = record.source.astype(np.int64), record.target.astype(np.int64)
-    forth, back = (source << 32 | target)[source < target], (target << 32 | source)[source > target]
     signs = {
         "its description speaks of direction": mentions_direction(about),
-        "some of its edges are listed both ways": bool(np.isin(forth, back).any()),
+        "some of its edges are listed both ways": has_both_ways(record.source, record.target),
     }
     if all(signs.values()):
         return from_record(replace(record, directed=True))

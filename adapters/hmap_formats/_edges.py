@@ -105,6 +105,13 @@ def two_way(source: np.ndarray, target: np.ndarray, arcs: bool | np.ndarray) -> 
     return np.flatnonzero(~arcs & (source != target))
 
 
+def has_both_ways(source: np.ndarray, target: np.ndarray) -> bool:
+    """Whether some two nodes are listed once in each order."""
+    source, target = source.astype(np.int64), target.astype(np.int64)
+    forth, back = (source << 32 | target)[source < target], (target << 32 | source)[source > target]
+    return bool(len(forth) and len(back) and np.isin(forth, back).any())
+
+
 def _made_unique(names: Sequence[str]) -> list[str]:
     """Make names unique.
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from hmap_formats._bytes import check_declared_nodes, check_expansion, npy_array, zip_members
-from hmap_formats._edges import Edges, Shape, with_arcs_back
+from hmap_formats._edges import Edges, Shape, has_both_ways, with_arcs_back
 from hmap_formats._messages import listed
 from hmap_formats._options import FileOptions, find_name, pick_member, pick_weight
 from hmap_formats._text.bulk_rows import WHOLE, read_links, read_values
@@ -62,7 +62,7 @@ def read_matrix_market(data: bytes, options: FileOptions) -> Network | None:
     else:
         edges = _sparse(text, span, counts, _FIELDS[field], options)
     edges = edges._replace(weight=edges.weight if weighted else None, arcs=symmetry == "general")
-    if symmetry != "general" and _has_mirror_images(edges):
+    if symmetry != "general" and has_both_ways(edges.source, edges.target):
         raise ValueError("expected one triangle of a symmetric matrix, found an entry in both")
     if symmetry != "general" and (options.directed or shape.two_mode):
         # Each entry stands for its mirror image too.
@@ -83,12 +83,6 @@ def _banner(text: str, options: FileOptions) -> list[str]:
             advice = [Advice(f"to read where a {word} matrix has entries", {"weight": None})]
             raise unexpected(text, 0, expected, advice)
     return words
-
-
-def _has_mirror_images(edges: Edges) -> bool:
-    row, column = edges.source.astype(np.int64), edges.target.astype(np.int64)
-    above, below = (row << 32 | column)[row < column], (column << 32 | row)[row > column]
-    return bool(len(above) and len(below) and np.isin(above, below).any())
 
 
 def _counts(text: str, how_many: int) -> tuple[int, list[int]]:
@@ -176,7 +170,7 @@ def _array_network(matrix: Any, options: FileOptions) -> Network:
             f"expected a square adjacency matrix, found shape {matrix.shape}",
             [Advice("if its rows and columns are two kinds of node", {"two_mode": True})],
         )
-    weighted = pick_weight(["weight"], options.weight) is not None
+    weighted = options.wants_weights()
     return matrix_network(matrix, "weight" if weighted else None, options.two_mode)
 
 
@@ -219,7 +213,7 @@ def read_npz(data: bytes, options: FileOptions) -> Network:
     arrays = {name.removesuffix(".npy"): npy_array(name, files[name]) for name in files}
     if "format" not in arrays:
         return _array_network(_picked_array(arrays, options.member), options)
-    weighted = pick_weight(["weight"], options.weight) is not None
+    weighted = options.wants_weights()
     kind = _kind(arrays)
     size = sum(map(len, files.values()))
     shape = Shape.of(tuple(arrays["shape"].tolist()), size, options.two_mode)
@@ -236,7 +230,7 @@ def _kind(arrays: dict[str, np.ndarray]) -> str:
     """The sparse format, once the arrays that it needs are known to be there."""
     if "coords" in arrays and arrays["coords"].shape[:1] == (2,):
         arrays["row"], arrays["col"] = arrays["coords"]
-    kind = "".join(arrays["format"].astype(str).ravel()) if "format" in arrays else ""
+    kind = "".join(arrays["format"].astype(str).ravel())
     needed = [arrays.get(name) for name in ("shape", *_INDICES.get(kind, ()))]
     whole = all(a is not None and a.ndim == 1 and a.dtype.kind in "iu" for a in needed)
     if not (kind in _INDICES and whole and "data" in arrays):

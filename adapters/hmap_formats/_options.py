@@ -94,6 +94,10 @@ class FileOptions(NamedTuple):
             unfit["weight"] = AUTOMATIC
         return unfit
 
+    def wants_weights(self) -> bool:
+        """Whether to read the weights of a format that gives them no name. Any name is refused."""
+        return pick_weight(["weight"], self.weight) is not None
+
     @property
     def names_ends(self) -> bool:
         """Whether the caller has named a column of sources or of targets."""

@@ -36,21 +36,8 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._options.combinations import check_layer_options
 from hmap_plugins._options.keywords import ReadOptions
 from hmap_plugins._options.messages import blaming, warn
-from hmap_plugins._options.option import (
-    changed,
-    checked,
-    checked_keywords,
-    documented,
-    is_same,
-)
-from hmap_plugins._options.table import (
-    INPUT,
-    INTER,
-    LAYERS,
-    PROGRESS,
-    READING,
-    TWO_MODE,
-)
+from hmap_plugins._options.option import changed, checked, checked_keywords, documented, is_same
+from hmap_plugins._options.table import INPUT, INTER, LAYERS, PROGRESS, READING, TWO_MODE
 from hmap_plugins._plugins.manager import described, manager
 from hmap_plugins._system.libraries import is_instance
 from hmap_plugins._system.progress import reporting

@@ -17,9 +17,8 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._plugins.manager import manager
 from hmap_plugins._system.libraries import as_list
 
-_NodeRow = tuple[
-    str, str, Any
-]  # A row has its place in the file, a node's id as text, and a value.
+# A row has its place in the file, a node's id as text, and a value.
+_NodeRow = tuple[str, str, Any]
 
 _COUNT = re.compile(r"(?i)n|counts?|freq|frequency|value")
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16")

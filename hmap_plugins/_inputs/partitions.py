@@ -11,9 +11,7 @@ from hmap_plugins._model.hierarchies.hierarchy import Hierarchy
 from hmap_plugins._model.hierarchies.module_paths import tree_of_paths
 from hmap_plugins._model.hierarchies.record import rows_in_hierarchy
 from hmap_plugins._model.networks.alignment import NodeSet, aligned_exactly
-from hmap_plugins._model.networks.keyed import (
-    is_keyed,
-)
+from hmap_plugins._model.networks.keyed import is_keyed
 from hmap_plugins._model.networks.network import Network
 from hmap_plugins._plugins.manager import manager, unknown_extension
 from hmap_plugins._system.libraries import as_list, is_instance, require

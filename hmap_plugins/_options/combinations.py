@@ -1,20 +1,13 @@
 """Which options go together. These checks need no input, so they come before anything is read."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hmap_core.flow.model_table import FLOW_KINDS
 from hmap_core.groups.group_options import GroupOptions
 from hmap_plugins._options.messages import spelled
-from hmap_plugins._options.option import (
-    Option,
-    as_typed,
-    changed,
-    checked,
-)
+from hmap_plugins._options.option import Option, as_typed, changed, checked
 from hmap_plugins._options.table import (
     FLOW,
     GROUPS,
@@ -26,9 +19,6 @@ from hmap_plugins._options.table import (
     TWO_MODE,
     WITH_SHARDS,
 )
-
-if TYPE_CHECKING:
-    pass
 
 _NEEDED = {"origin": "time", "time_unit": "time", "target_layer": "layer"}
 

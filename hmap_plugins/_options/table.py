@@ -201,9 +201,9 @@ FILE = (
         "format",
         None,
         text("NAME"),
-        "The file's format. It is one of edgelist, matrix, sheet, parquet, pajek, gt, graphml, "
-        "gml, gexf, json, sif, dl, lgl, mtx, npz, npy, mat, mpx and paths, or a format that a "
-        "plugin adds.",
+        "The file's format. It is one of edgelist, adjlist, matrix, sheet, parquet, pajek, gt, "
+        "graphml, gml, gexf, json, sif, dl, lgl, mtx, npz, npy, mat, mpx and paths, or a format "
+        "that a plugin adds.",
     ),
     Option(
         "member",

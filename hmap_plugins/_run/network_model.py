@@ -23,15 +23,7 @@ from hmap_plugins._model.networks.network import Network
 from hmap_plugins._model.networks.nodes import shared_nodes
 from hmap_plugins._options.messages import Advice, InputError, blaming, spelled, warn
 from hmap_plugins._options.option import as_typed, changed
-from hmap_plugins._options.table import (
-    ENDS,
-    FILE,
-    FLOW,
-    GRAPH,
-    LABEL,
-    MODEL,
-    SEARCH,
-)
+from hmap_plugins._options.table import ENDS, FILE, FLOW, GRAPH, LABEL, MODEL, SEARCH
 
 _FEW_NODES = 10  # So few nodes may well each have a category of their own.
 # `h.options` never has these, so that a caller can give any of them beside it.

@@ -1,1 +1,1 @@
-"""Graphs with typed properties: .gt, GraphML, GML and GEXF."""
+"""Graphs with typed properties: .gt, GraphML, GML, GEXF and JSON."""

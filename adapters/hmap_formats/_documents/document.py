@@ -86,7 +86,7 @@ def inferred(domain: str, name: str, values: dict[int, Any], default: Any = None
     return Property(domain, name, kind, values, None if default is None else convert(default))
 
 
-def merged_documents(group: list[Property]) -> Property:
+def merged_properties(group: list[Property]) -> Property:
     """Merge properties of one domain and name into one, whose type can hold the values of all."""
     values = {at: value for prop in group for at, value in prop.items()}
     default = next((prop.default for prop in group if prop.default is not None), None)
@@ -201,4 +201,4 @@ def _merged(properties: list[Property]) -> list[Property]:
     groups = defaultdict(list)
     for prop in properties:
         groups[prop.domain, prop.name].append(prop)
-    return [merged_documents(group) if len(group) > 1 else group[0] for group in groups.values()]
+    return [merged_properties(group) if len(group) > 1 else group[0] for group in groups.values()]

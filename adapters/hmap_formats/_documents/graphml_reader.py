@@ -16,7 +16,7 @@ from hmap_formats._documents.document import (
     Document,
     Markup,
     Property,
-    merged_documents,
+    merged_properties,
 )
 from hmap_formats._documents.to_network import network_of
 from hmap_formats._documents.xml import TRUTH, Attributes, XmlReader, one_of, parse_value, required
@@ -54,7 +54,7 @@ class Key:
 
     def of(self, domain: str) -> Property:
         prop = replace(self.declared, domain=domain, values=self.values.get(domain, {}))
-        return prop if self.default_fits else merged_documents([prop])
+        return prop if self.default_fits else merged_properties([prop])
 
     def applies(self, domain: str) -> bool:
         """Whether this is a property of a domain, even if nothing there has a value for it."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hmap_formats._edges import StateLinks, between_layers, between_states, within_layers
-from hmap_formats._options import FileOptions, pick_weight
+from hmap_formats._options import FileOptions
 from hmap_formats._text.weights import valid_weights
 from hmap_plugins import Network
 from hmap_plugins.plugin import NetworkRecord, from_record
@@ -54,8 +54,7 @@ def states_network(
     }
     if options.label not in (None, "id") and not any(labels.values()):
         raise ValueError(f"there is no node attribute {key!r}")
-    is_weighted = pick_weight(["weight"], options.weight) is not None
-    links = _links(items["link"], is_weighted)
+    links = _links(items["link"], options.wants_weights())
     if content["type"] == "state":
         record = between_states(links, _declared(items["state"], links), labels)
     else:

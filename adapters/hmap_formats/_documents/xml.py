@@ -134,9 +134,8 @@ def _number(kind: str, text: str) -> Any:
     value = float(text)
     if kind == "float" or len(text) <= _DOUBLE_DIGITS or not _needs_more_bits(text, value):
         return value
-    limits = np.finfo(
-        np.longdouble
-    )  # Beyond these NumPy would warn, and the value is 0 or infinite.
+    # Beyond these limits NumPy would warn, and the value is 0 or infinite.
+    limits = np.finfo(np.longdouble)
     is_within = (
         Decimal(str(limits.smallest_normal)) <= Decimal(text).copy_abs() <= Decimal(str(limits.max))
     )

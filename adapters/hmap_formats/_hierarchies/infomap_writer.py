@@ -68,9 +68,8 @@ def write_clu(hierarchy: Hierarchy, stream: BinaryIO, by_state: bool, level: Any
 def _labelled(hierarchy: Hierarchy, level: int) -> dict[str, int]:
     """Give the module of the tree that each label of a .clu file stands for."""
     first = np.unique(hierarchy.labels(level), return_index=True)[1]
-    plain = from_record(
-        replace(record_of(hierarchy), module_ids=None)
-    )  # Its ids count the modules.
+    # Without lasting ids of their own, the modules are counted in the tree's order.
+    plain = from_record(replace(record_of(hierarchy), module_ids=None))
     return {str(at): it + 1 for at, it in enumerate(plain.ids(level)[first].tolist(), 1)}
 
 

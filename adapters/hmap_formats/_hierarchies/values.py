@@ -26,6 +26,7 @@ _ROWS_OF_IDS = ("inter", "layer_weights")  # The options that name layers or nod
 _MAX_LEVELS = 200
 # A hierarchy's summary computes with these.
 _OPTION_TYPES: dict[str, tuple[type, ...]] = {"seed": (int,), "trials": (int,), "effort": (str,)}
+_OPTION_TYPES |= dict.fromkeys(("markov_time", "prior_strength", "metadata_rate"), (float, int))
 
 
 class _SavedKind(NamedTuple):
@@ -109,9 +110,6 @@ def _unpack(value: Any) -> Hashable:
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError):
         raise ValueError(f"{str(value)[:80]} is not a node id") from None
     return node
-
-
-_OPTION_TYPES |= dict.fromkeys(("markov_time", "prior_strength", "metadata_rate"), (float, int))
 
 
 def as_flow(text: str | float) -> float:

@@ -1,1 +1,1 @@
-"""Text formats that list links in layouts of their own: DL, LGL, SIF and multinet's."""
+"""Text formats with layouts of their own: lists of neighbours or of paths, DL and multinet's."""

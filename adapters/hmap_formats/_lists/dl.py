@@ -9,7 +9,7 @@ import numpy as np
 from hmap_formats._bytes import check_declared_nodes
 from hmap_formats._edges import Edges, as_ids, folded_arcs, network_of_edges
 from hmap_formats._messages import shown
-from hmap_formats._options import FileOptions, pick_member, pick_weight
+from hmap_formats._options import FileOptions, pick_member
 from hmap_formats._text.bulk_rows import read_values
 from hmap_formats._text.rows import line_at, plain_text, unexpected
 from hmap_formats._text.weights import is_number, parse_weights
@@ -39,7 +39,7 @@ class _DlHeader(NamedTuple):
 def read_dl(data: bytes, options: FileOptions) -> Network:
     text = plain_text(data, options.encoding)
     header = _header(text, options.member)
-    weighted = pick_weight(["weight"], options.weight) is not None
+    weighted = options.wants_weights()
     nodes, edges = (_list if header.form in _LISTS else _matrix)(text, header, options)
     edges = edges if weighted else edges._replace(weight=None)
     origin = Origin(weight_name=None if edges.weight is None else "weight")

@@ -54,7 +54,7 @@ def read_lgl(data: bytes, options: FileOptions) -> Network:
             cells.append(fields[1] if len(fields) > 1 else "")
     names, (source, target) = _edges_of(listed, counts)
     nodes, weight = as_ids(names), None
-    if pick_weight(["weight"], options.weight) is not None and any(cells):
+    if options.wants_weights() and any(cells):
         weight = parse_weights(
             [cell or "1" for cell in cells],
             lambda at: f"edge ({nodes[source[at]]!r}, {nodes[target[at]]!r})",

@@ -69,7 +69,7 @@ def _check_comments(grid: TextGrid, found: list[tuple[int, _NodePath]]) -> None:
     """
     for marked in _MARKED_NAME.finditer(grid.text) if "#" in grid.text or "%" in grid.text else ():
         line, delimiter = grid.line(marked.start()).strip(), grid.dialect.delimiter
-        if line[0] in "#%" and len(line.split(None if delimiter == BLANKS else delimiter)) > 2:
+        if line[0] in "#%" and len(grid.dialect.split(line)) > 2:
             return doubt_comment(grid, marked.start(), (it for _, path in found for it in path))
         if line[0] not in "#%" and delimiter == BLANKS and re.search(r"\S\s+\S+\s+[#%]", line):
             return warn(f"{grid.place(marked.start())} ends in a comment", advice=[NO_COMMENTS])

@@ -18,11 +18,12 @@ from hmap_formats._edges import (
     number_nodes,
     within_layers,
 )
-from hmap_formats._options import FileOptions, pick_weight
+from hmap_formats._options import FileOptions
 from hmap_formats._pajek.sections import (
     HIGHER_ORDER,
     VERTICES,
     Section,
+    lines_in,
     links_are_arcs,
     listed_vertices,
     network_sections,
@@ -65,7 +66,7 @@ class _PajekReader:
 
     def __init__(self, text: str, options: FileOptions, links_are_arcs: bool) -> None:
         self.text, self.options, self.links_are_arcs = text, options, links_are_arcs
-        self.weighted = pick_weight(["weight"], options.weight) is not None
+        self.weighted = options.wants_weights()
         # The vertices' numbers are None if only the links say which vertices there are.
         self.numbers: Sequence[int] | None = None
         self.counted = False
@@ -214,7 +215,7 @@ def _array(numbers: Sequence[int]) -> np.ndarray:
 def _read_higher_order(text: str, sections: list[Section], options: FileOptions) -> Network:
     """The network in a file that has one of these sections."""
     file, names = _HigherOrderFile(text, sections, options), {section.name for section in sections}
-    weighted = pick_weight(["weight"], options.weight) is not None
+    weighted = options.wants_weights()
     if "states" in names:
         record = _states(file)
     elif names.isdisjoint(_MULTILAYER):
@@ -290,15 +291,12 @@ def _declared_states(file: _HigherOrderFile) -> dict[int, tuple[int, str]]:
     """Each state's physical node and its name, if it has one."""
     text, declared = file.text, {}
     for section in file.named("states"):
-        offset = section.span.start
-        for line in text[offset : section.span.stop].split("\n"):
-            if line.lstrip()[:1] not in "#%":
-                row = _STATE.fullmatch(line)
-                if row is None or int(row[1]) in declared:
-                    raise unexpected(text, offset, "a new state and its physical node, as numbers")
-                word = row[4] or ""  # A number without quotes is the state's weight.
-                declared[int(row[1])] = int(row[2]), row[3] or ("" if is_number(word) else word)
-            offset += len(line) + 1
+        for offset, line in lines_in(text, section.span):
+            row = _STATE.fullmatch(line)
+            if row is None or int(row[1]) in declared:
+                raise unexpected(text, offset, "a new state and its physical node, as numbers")
+            word = row[4] or ""  # A number without quotes is the state's weight.
+            declared[int(row[1])] = int(row[2]), row[3] or ("" if is_number(word) else word)
     return declared
 
 

@@ -104,22 +104,28 @@ def _sections(text: str) -> Iterator[Section]:
         yield Section(word[1:].lower(), counts, start, range(min(end + 1, stop), stop))
 
 
+def lines_in(text: str, span: range) -> Iterator[tuple[int, str]]:
+    """Give each line of a section that is neither empty nor a comment, after its offset."""
+    offset = span.start
+    for line in text[offset : span.stop].split("\n"):
+        if line.lstrip()[:1] not in "#%":
+            yield offset, line
+        offset += len(line) + 1
+
+
 def listed_vertices(text: str, span: range) -> dict[int, str]:
     """Each vertex's label, which is empty if it has none."""
     labels: dict[int, str] = {}
     rests: list[tuple[int, str, str]] = []
-    offset = span.start
-    for line in text[offset : span.stop].split("\n"):
-        if line.lstrip()[:1] not in "#%":
-            row = _NUMBERED.match(line.rstrip())
-            found = _label(row[2]) if row else None
-            if row is None or found is None or int(row[1]) in labels:
-                raise unexpected(text, offset, 'a new vertex number and its "label"')
-            label, rest = found
-            labels[int(row[1])] = unescaped(label)
-            if rest:
-                rests.append((offset, label, rest))
-        offset += len(line) + 1
+    for offset, line in lines_in(text, span):
+        row = _NUMBERED.match(line.rstrip())
+        found = _label(row[2]) if row else None
+        if row is None or found is None or int(row[1]) in labels:
+            raise unexpected(text, offset, 'a new vertex number and its "label"')
+        label, rest = found
+        labels[int(row[1])] = unescaped(label)
+        if rest:
+            rests.append((offset, label, rest))
     _warn_of_cut_labels(text, rests)
     return labels
 

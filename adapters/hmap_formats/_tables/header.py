@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hmap_formats._options import AUTOMATIC, BLANKS, FileOptions, bare
 from hmap_formats._tables.evidence import DATE_OR_HOUR, are_positions, named_ends, twins
 from hmap_formats._text.grid import Grid
-from hmap_formats._text.rows import Row
+from hmap_formats._text.rows import Dialect, Row
 from hmap_formats._text.weights import is_number
 from hmap_plugins.plugin import Advice, warn
 
@@ -193,9 +193,7 @@ class _FirstRows:
     def _names_in(self, comments: list[str], delimiter: str) -> Iterator[list[str]]:
         """The words of each comment that has one for each column."""
         for line in comments:
-            names = [
-                name.strip() for name in line.split(None if delimiter == BLANKS else delimiter)
-            ]
+            names = [name.strip() for name in Dialect(delimiter).split(line)]
             plain = all(bare(name) not in ("", "and") and "[" not in name for name in names)
             if plain and len(names) == usual_width(self.rows):
                 yield names

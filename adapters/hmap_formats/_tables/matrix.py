@@ -17,7 +17,7 @@ from hmap_formats._edges import (
     network_of_record,
 )
 from hmap_formats._messages import shown
-from hmap_formats._options import BLANKS, FileOptions, bare, pick_weight
+from hmap_formats._options import BLANKS, FileOptions, bare
 from hmap_formats._tables.evidence import (
     are_in_order,
     are_positions,
@@ -160,7 +160,7 @@ def _is_label(cell: str) -> bool:
 
 def network_of_grid(grid: Grid, options: FileOptions) -> Network:
     """Read a matrix. It has one mode if its rows and columns are the same nodes, and else two."""
-    weighted = pick_weight(["weight"], options.weight) is not None
+    weighted = options.wants_weights()
     layout = _layout(grid, options.header)
     edges = _entries(grid, layout, options)
     edges = edges if weighted else edges._replace(weight=None)

@@ -34,9 +34,8 @@ from hmap_plugins.plugin import Advice, InputError, record_of, warn
 
 # These are the weights of the signs. A `_CLEAR` lead causes a warning.
 _WEAK, _CLEAR, _STRONG, _DECISIVE, _CERTAIN = 1, 2, 4, 6, 20
-_BY_CHANCE = (
-    5  # So few rows may be in order by chance, and so many times fewer loops are no chance.
-)
+# So few rows may be in order by chance, and so many times fewer loops are no chance.
+_BY_CHANCE = 5
 _PLAIN = {"source": 0, "target": 1}
 # Each layout says what the first columns hold, and any weights follow. A column _ is passed over.
 _LAYOUTS = (

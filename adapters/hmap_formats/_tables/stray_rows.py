@@ -6,12 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hmap_formats._edges import INTEGER, Pair
-from hmap_formats._options import AUTOMATIC, BLANKS
-from hmap_formats._tables.evidence import (
-    describe_nodes,
-    named_ends,
-    names_nodes,
-)
+from hmap_formats._options import AUTOMATIC
+from hmap_formats._tables.evidence import describe_nodes, named_ends, names_nodes
 from hmap_formats._tables.grid_table import GridTable
 from hmap_formats._tables.shapes import has_counts
 from hmap_formats._text.grid import doubt_comment
@@ -64,7 +60,7 @@ def _check_comments(table: GridTable) -> None:
     has_names = table.options.part_of or not (len(nodes) and isinstance(nodes[0], int))
     for offset in sorted({*table.top.comments, *table.comments}) if has_names else ():
         line = table.grid.line(offset).strip()
-        if re.match(r".[^\s#%]", line) and len(_fields(table, line)) == len(table.names):
+        if re.match(r".[^\s#%]", line) and len(table.grid.dialect.split(line)) == len(table.names):
             return doubt_comment(table.grid, offset, table.ids)
 
 
@@ -144,7 +140,7 @@ def _second_heading(table: GridTable) -> str | None:
     after_nodes = any((heading := _HEADING.fullmatch(line)) and heading[1] for line in above)
     for offset in _later_comments(table):
         line = table.grid.line(offset).lstrip()[1:]
-        heading, names = _HEADING.fullmatch(line), _fields(table, line)
+        heading, names = _HEADING.fullmatch(line), table.grid.dialect.split(line)
         ends = named_ends(names, surely=True) if len(names) == len(table.names) else None
         moved = ends not in (None, table.roles[:2])
         other = (heading and (heading[1] or after_nodes)) or describe_nodes(names)
@@ -167,11 +163,6 @@ def _later_comments(table: GridTable) -> Iterator[int]:
                 break
             if table.grid.text[offset - 1] == "\n":
                 yield offset
-
-
-def _fields(table: GridTable, line: str) -> list[str]:
-    delimiter = table.grid.dialect.delimiter
-    return line.split(None if delimiter == BLANKS else delimiter)
 
 
 def refuse_lookalikes(table: GridTable) -> None:

@@ -173,8 +173,7 @@ def _sample(text: str, comments: str) -> list[str]:
     head = head if start + _SAMPLE >= len(text) else head[:-1] or head
     kept = "\n".join(line for line in head if line.strip()[:1] not in comments)
     lines = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*+"', "q", kept).split("\n")
-    lines = [line.strip() for line in lines if line.strip(" \t,;|")][:200]
-    return lines
+    return [line.strip() for line in lines if line.strip(" \t,;|")][:200]
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -24,6 +24,10 @@ class Dialect(NamedTuple):
     delimiter: str = BLANKS
     comments: str = "#%"
 
+    def split(self, line: str) -> list[str]:
+        """Split a line at each delimiter, with no regard for quotes or comments."""
+        return line.split(None if self.delimiter == BLANKS else self.delimiter)
+
 
 class Columns(NamedTuple):
     """How many fields a row has, and which of them matter."""

@@ -15,6 +15,7 @@ from hmap_formats._edges import (
     folded_arcs,
     network_of_edges,
     network_of_record,
+    numbered_names,
 )
 from hmap_formats._messages import shown
 from hmap_formats._options import BLANKS, FileOptions, bare
@@ -178,11 +179,9 @@ def network_of_grid(grid: Grid, options: FileOptions) -> Network:
             nodes=nodes, source=source, target=target, weight=weight, origin=origin, side=side
         )
         return network_of_record(record, False, options.directed)
-    position = {label: at for at, label in enumerate(dict.fromkeys([*first, *second]))}
-    edges = edges._replace(target=np.array([position[it] for it in second])[edges.target])
-    return network_of_edges(
-        as_ids(list(position)), folded_arcs(edges, options.directed), options.directed, origin
-    )
+    nodes, position = numbered_names([*first, *second])
+    edges = edges._replace(target=position[len(first) :][edges.target])
+    return network_of_edges(nodes, folded_arcs(edges, options.directed), options.directed, origin)
 
 
 def _entries(grid: Grid, layout: _MatrixLayout, options: FileOptions) -> Edges:

@@ -9,6 +9,7 @@ import numpy as np
 
 from hmap_core.graph.tree import Tree, ordered_tree
 from hmap_plugins._model.networks.checks import is_missing
+from hmap_plugins._model.networks.ids import looked_up
 
 ModulePath = tuple[Any, ...]
 _PATH_TEXT = re.compile(r"\d+(:\d+)*")
@@ -31,8 +32,7 @@ def tree_of_paths(nodes: Sequence[Hashable], entries: list[Any]) -> Tree:
             raise ValueError(f"the partition misses node {node!r}: it has {gaps[0]}")
     with suppress(TypeError, ValueError, OverflowError):
         distinct = sorted(distinct, key=lambda path: list(map(int, path)))
-    position = {path: at for at, path in enumerate(distinct)}
-    of_node = np.fromiter(map(position.__getitem__, paths), np.int64, len(paths))
+    of_node = looked_up(paths, distinct)
     home, parent = _modules(distinct)
     if (is_mixed := np.isin(home, parent)[of_node]).any():
         raise ValueError(

@@ -10,6 +10,7 @@ import pytest
 import hmap_plugins as hmap
 from hmap_core.flow.network import FlowModel
 from hmap_core.search import EFFORTS, SearchSettings
+from hmap_formats._catalogue import NETWORKS
 from hmap_formats._options import FileOptions
 from hmap_plugins._cli.parser import given, parse_flags
 from hmap_plugins._options.table import (
@@ -120,3 +121,8 @@ def test_a_command_has_a_flag_for_each_option_and_sets_no_default(line, options,
         parse_flags([line.split()[0], "--help"])
     flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
     assert {option.flag for option in options} - flags <= {"--executor"}
+
+
+def test_the_help_for_format_names_every_format_that_is_read():
+    (option,) = (option for option in READING if option.name == "format")
+    assert set(NETWORKS) <= set(re.findall(r"\w+", option.help))

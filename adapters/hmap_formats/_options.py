@@ -73,10 +73,11 @@ class FileOptions(NamedTuple):
         name = options.format and options.format.lower().removeprefix(".")
         return options._replace(delimiter=delimiter, format=name)
 
-    def unsuited(self, format_name: str) -> dict[str, Any]:
+    def unsuited(self, format_name: str, called: str = "") -> dict[str, Any]:
         """Give the defaults of the inherited options that a format has no use for.
 
-        Any such option that the caller has given is refused.
+        Any such option that the caller has given is refused. The error says what the input is
+        `called`, which by default is the name of its format.
         """
         unfit = {
             name: _DEFAULTS[name]
@@ -87,7 +88,7 @@ class FileOptions(NamedTuple):
         if name := next((it for it in unfit if it not in inherited), None):
             takers = [it for it, format in NETWORKS.items() if name in format.takes]
             users = _TAKERS.get(name) or ("tables" if "edgelist" in takers else ", ".join(takers))
-            cause = f"{spelled(name)} is for {users}, but this is {format_name}"
+            cause = f"{spelled(name)} is for {users}, but this is {called or format_name}"
             window = {"window": None} if "time" in unfit else {}
             raise InputError(cause, [Advice("", unfit | window)])
         if format_name == "paths" and self.weight is not None and "weight" in inherited:

@@ -77,7 +77,8 @@ def _network(content: Any, options: FileOptions) -> Network:
 
 def _table_network(links: list[Any], options: FileOptions) -> Network:
     """Read records or pairs as the rows of a table."""
-    ignored = options.unsuited("parquet")
+    # Such a list has nothing but columns, so it takes the same options as Parquet.
+    ignored = options.unsuited("parquet", called="a list of links without nodes")
     if has_keys := any(isinstance(it, dict) for it in links):
         links = _as_rows(_items(links, "link"))
     if odd := [at for at, it in enumerate(links) if not isinstance(it, list)]:

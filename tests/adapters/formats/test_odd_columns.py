@@ -191,6 +191,14 @@ def test_json_takes_the_options_of_a_table(nodes):
     }
 
 
+@pytest.mark.parametrize("links", [ROWS, RECORDS, {"calls": RECORDS}])
+def test_a_list_of_links_is_called_so_when_it_refuses_a_label(links):
+    Path("a.json").write_text(json.dumps(links))
+    with pytest.raises(InputError, match="but this is a list of links without nodes") as refusal:
+        hmap.read("a.json", label="title")
+    assert arcs("a.json", **refusal.value.advice[0].options) == EDGES
+
+
 def test_links_may_name_their_nodes_by_another_key():
     Path("a.json").write_text(json.dumps({"nodes": NODES, "links": FRAME.to_dict("records")}))
     assert arcs("a.json", label="title") == EDGES

@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import hmap_plugins as hmap
 from hmap_plugins._options.option import checked
@@ -170,3 +171,13 @@ def odd_hierarchies():
         yield hmap.partition(random_network(seed, directed=True), seed=1, flow="regularized")
     for graph in nx.complete_graph(9), nx.star_graph(9), nx.empty_graph(3), nx.path_graph(2):
         yield hmap.partition(graph, seed=1)
+
+
+def write_sheet(*rows):
+    """Save the rows as a workbook in the current folder, and give its name."""
+    pytest.importorskip("python_calamine")
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save("table.xlsx")
+    return "table.xlsx"

@@ -101,12 +101,13 @@ def _with_formats(
 
 def checked_parts(folder: Path) -> list[Path]:
     """List a folder's parts, and refuse a file that is evidently not one."""
-    parts = parts_in(folder)
+    parts, defaults = parts_in(folder), FileOptions.from_keywords({})
+    wanted = list(keys_of(parts[0], folder)) if parts else []
     for path in parts:
         name, keys = path.relative_to(folder).as_posix(), list(keys_of(path, folder))
-        if _NO_PART.fullmatch(path.name) or is_foreign(path, FileOptions.from_keywords({})):
+        if _NO_PART.fullmatch(path.name) or is_foreign(path, defaults):
             raise ValueError(f"{name} is not a part of a table; {_MOVE_IT}")
-        if keys != (wanted := list(keys_of(parts[0], folder))):
+        if keys != wanted:
             raise ValueError(
                 f"{name}: expected subfolders for the columns {listed(wanted)}, as the first part "
                 f"has, found {listed(keys)}"

@@ -87,8 +87,7 @@ class _PartEdges(NamedTuple):
 
 def parts_of(table: Any) -> list[Any]:
     """The paths of a table's files, or Dask's delayed partitions of a frame."""
-    given = input_path(table).absolute() if isinstance(table, str | os.PathLike) else table
-    if (parts := manager().hook.hmap_table_parts(table=given)) is None:
+    if (parts := manager().hook.hmap_table_parts(table=_folder_of(table) or table)) is None:
         raise TypeError(
             f"{spelled('shards')} is for a Dask frame or a folder of parts, but this is a "
             f"{type(table).__name__}; leave it out for a network that is in memory already"
@@ -96,11 +95,15 @@ def parts_of(table: Any) -> list[Any]:
     return parts
 
 
+def _folder_of(table: Any) -> Path | None:
+    return input_path(table).absolute() if isinstance(table, str | os.PathLike) else None
+
+
 def read_on_workers(
     runner: DaskRunner, table: Any, parts: list[Any], options: Mapping[str, Any]
 ) -> ReadTable:
     """Read all the parts. The first one with rows settles the columns, and the rest must agree."""
-    folder = input_path(table).absolute() if isinstance(table, str | os.PathLike) else None
+    folder = _folder_of(table)
     names = [str(it) if folder else f"partition {at}" for at, it in enumerate(parts)]
 
     def read(chosen: slice, asked: Mapping[str, Any]) -> tuple[list[Held], list[_About]]:

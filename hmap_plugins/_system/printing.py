@@ -33,9 +33,8 @@ def show_status(text: str) -> None:
         # A carriage return cannot go back over a line that has wrapped.
         room = _terminal_columns() - 1
         text = disp_trim(text, room)
-        blanks = " " * (min(_status_columns, room) - disp_len(text))
-        _status_columns = disp_len(text)
-        _write(f"\r{text}{blanks}", sys.stderr)
+        before, _status_columns = min(_status_columns, room), disp_len(text)
+        _write(f"\r{text}{' ' * (before - _status_columns)}", sys.stderr)
 
 
 def erase_status() -> None:

@@ -197,7 +197,10 @@ class GridTable(Table):
             yield from self.grid.rows(span)
 
     def _read_rows(self, start: int) -> np.ndarray:
-        """The ends of the rows from an offset on, as positions among the `ids`."""
+        """The ends of the rows from an offset on, as positions among the `ids`.
+
+        They are numbered as they come, since `numbered_ids` would need every cell in memory.
+        """
         (source, target, weight, *_), width = self.roles, len(self.names)
         ids, header, codes = self.ids, self.top.header, array("I")
         for offset, fields in self.grid.rows(range(start, self.grid.stop), self.comments.append):

@@ -36,6 +36,7 @@ from hmap_plugins.plugin import Advice, InputError, record_of, warn
 _WEAK, _CLEAR, _STRONG, _DECISIVE, _CERTAIN = 1, 2, 4, 6, 20
 # So few rows may be in order by chance, and so many times fewer loops are no chance.
 _BY_CHANCE = 5
+_REPEATS = 4  # Ends seldom list each of their pairs more often than this, on average.
 _PLAIN = {"source": 0, "target": 1}
 # Each layout says what the first columns hold, and any weights follow. A column _ is passed over.
 _LAYOUTS = (
@@ -288,7 +289,7 @@ class _ReadingScorer:
         """Weigh two columns as ends, which share their values, seldom agree and seldom repeat."""
         table = self._table
         pairs = [(it[first], it[second]) for it in table.rows if len(it) > second]
-        against = _STRONG * (_STRONG * len(set(pairs)) < len(pairs))
+        against = _STRONG * (_REPEATS * len(set(pairs)) < len(pairs))
         against += _STRONG * any("stamps" in self._traits(at) for at in (first, second))
         if not self._are_alike(first, second):
             are_ratings = first > 0 and len(set(table.sample(second))) <= FEW_ROWS

@@ -49,6 +49,8 @@ from hmap_plugins.plugin import (
     warn,
 )
 
+PARTS_ALIKE = "every part needs the same columns, and the same header or none"
+
 _IS_ARC = {"directed": True, "undirected": False, "mutual": False}
 _FLAGS = ("directed", "isdirected")  # A column of such a name may hold truth values.
 _MOST_SPARE = 100  # At most so many columns are examined as possible weights.
@@ -219,8 +221,7 @@ def _column(
         return numbers.index(wanted)
     if (found := find_name(wanted, names)) is None:
         fault = f"there is no {kind} {wanted!r}; the names present are: {listed(names)}"
-        rule = "; every part needs the same columns, and the same header or none"
-        raise ValueError(fault + rule if options.part_of else fault)
+        raise ValueError(f"{fault}; {PARTS_ALIKE}" if options.part_of else fault)
     return found
 
 
@@ -448,12 +449,9 @@ def _warn_of_second_layer(table: Table, roles: Roles, options: FileOptions) -> N
         return
     own = table.sample(roles.layer)
     for at, name in enumerate(table.names[:_MOST_SPARE]):
-        cells = [] if at in roles else table.sample(at)
-        if (
-            at in roles
-            or len(cells) != len(own)
-            or (own and set(map(str, own)).isdisjoint(map(str, cells)))
-        ):
+        if at in roles or len(cells := table.sample(at)) != len(own):
+            continue
+        if own and set(map(str, own)).isdisjoint(map(str, cells)):
             continue
         repeats = 2 * sum(map(eq, own, cells)) > len(own) and len(set(map(str, cells))) > 1
         if ("layer" in words_of(name) or repeats) and not np.array_equal(

@@ -15,7 +15,7 @@ from hmap_formats._tables.matrix import network_of_grid
 from hmap_formats._tables.readings import with_doubts
 from hmap_formats._tables.shapes import is_surely_matrix
 from hmap_formats._tables.stray_rows import check_rows, refuse_lookalikes
-from hmap_formats._tables.table import Declared
+from hmap_formats._tables.table import PARTS_ALIKE, Declared
 from hmap_formats._text.direction import says_directed
 from hmap_formats._text.grid import NO_COMMENTS, Grid, TextGrid, preamble_end
 from hmap_formats._text.rows import Dialect, JoinedText, line_end, plain_text
@@ -174,8 +174,7 @@ class _First:
                 return at, fields
             if not is_first:
                 like = f"the header {listed(self._header)}" if self._header else "no header"
-                rule = "every part needs the same columns, and the same header or none"
-                raise grid.unexpected(at, f"{like}, as in {self._name}", rule)
+                raise grid.unexpected(at, f"{like}, as in {self._name}", PARTS_ALIKE)
         return grid.stop, None
 
     def _check_direction(self, grid: TextGrid) -> None:

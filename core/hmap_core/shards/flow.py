@@ -29,7 +29,7 @@ from hmap_core.shards.runner import Arrays, Held, ShardRunner, end_to_end
 
 
 class PartedEdges(NamedTuple):
-    """Each of the `parts` holds checked `EdgeList`, and `spans` are the shards that they go to."""
+    """Each of the `parts` is a checked `EdgeList`, and `spans` are the shards that they go to."""
 
     runner: ShardRunner
     parts: list[Held]

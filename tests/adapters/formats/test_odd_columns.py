@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import hmap_plugins as hmap
-from examples import weights_by_ends
+from examples import weights_by_ends, write_sheet
 from hmap_plugins.plugin import InputError, record_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -119,15 +119,6 @@ def test_periods_are_layers_and_times(unit, form):
     )
 
 
-def workbook(*rows):
-    pytest.importorskip("python_calamine")
-    book = pytest.importorskip("openpyxl").Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save("a.xlsx")
-    return "a.xlsx"
-
-
 @pytest.mark.parametrize(
     "rows",
     [
@@ -139,7 +130,7 @@ def workbook(*rows):
 )
 @pytest.mark.parametrize("stored", [b"", b"0"])
 def test_a_formula_without_a_value_is_refused(rows, stored):
-    with zipfile.ZipFile(workbook(*rows)) as old, zipfile.ZipFile("b.xlsx", "w") as new:
+    with zipfile.ZipFile(write_sheet(*rows)) as old, zipfile.ZipFile("b.xlsx", "w") as new:
         for name in old.namelist():  # XlsxWriter stores 0 for every formula.
             content = old.read(name).replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
             new.writestr(name, content.replace(b"<v></v>", b"<v>%s</v>" % stored))
@@ -148,9 +139,9 @@ def test_a_formula_without_a_value_is_refused(rows, stored):
 
 
 def test_long_numbers_in_a_sheet_are_ids_that_may_have_been_rounded():
-    assert hmap.read(workbook([123456789012345, 2], [2, 3])).nodes == (2, 3, 123456789012345)
+    assert hmap.read(write_sheet([123456789012345, 2], [2, 3])).nodes == (2, 3, 123456789012345)
     with pytest.warns(UserWarning, match="1234567890123450 may have been rounded"):
-        assert 1234567890123450 in hmap.read(workbook([1234567890123450, 2], [2, 3])).nodes
+        assert 1234567890123450 in hmap.read(write_sheet([1234567890123450, 2], [2, 3])).nodes
 
 
 RECORDS = [{"u": u, "v": v, "weight": w} for u, v, w in ROWS]

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 import hmap_plugins as hmap
+from examples import write_sheet
 from hmap_plugins._cli import main
 
 pd = pytest.importorskip("pandas")
@@ -109,15 +110,6 @@ def test_a_matrix_in_parquet_is_read_by_its_index():
     frame.to_parquet("matrix.parquet")
     network = hmap.read("matrix.parquet")
     assert (network.nodes, network.adjacency.toarray().tolist()) == ((7, 3, 9, 4), cells)
-
-
-def write_sheet(*rows):
-    pytest.importorskip("python_calamine")
-    book = pytest.importorskip("openpyxl").Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save("table.xlsx")
-    return "table.xlsx"
 
 
 def test_a_number_in_a_sheet_keeps_its_value_beside_text_with_a_decimal_comma():
